@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/etcetera-go/etcetera/etc/internal/cache"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/cache"
 )
 
 // A source file outside the engine's version could change results unnoticed.
@@ -15,7 +15,7 @@ func TestEngineVersionCoversAllSource(t *testing.T) {
 		if err != nil {
 			return err
 		}
-		if name := entry.Name(); name == "cmd" || name == "testdata" || entry.IsDir() && strings.HasSuffix(name, "test") {
+		if name := entry.Name(); name == "cmd" || name == "testdata" {
 			return fs.SkipDir
 		}
 		if strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") && entry.Name()[0] != '.' {

@@ -10,9 +10,9 @@ import (
 	"os"
 	"reflect"
 
-	"github.com/etcetera-go/etcetera/etc/internal/atomicfile"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/format/atomicfile"
+	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 )
 
 const (

@@ -3,7 +3,7 @@ package etc
 import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
-	"github.com/etcetera-go/etcetera/etc/internal/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
 

@@ -2,8 +2,8 @@ package etc
 
 import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/inputfile"
-	"github.com/etcetera-go/etcetera/etc/internal/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
 )
 
 // Load reads an input file or a saved traffic model, and returns a [LinearLoop]

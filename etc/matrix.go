@@ -4,7 +4,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
-	"github.com/etcetera-go/etcetera/etc/internal/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 )
 
 // Mat reads a matrix as an input file writes it, such as "0 1; -2 3". Text that

@@ -8,7 +8,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 )
 
 // A NonlinearLoop describes a nonlinear plant whose trigger is watched all the

@@ -3,7 +3,7 @@ package etc
 import (
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 )
 
 // LoadNonlinear is [Load] for a nonlinear loop. Like every builder, the result

@@ -11,7 +11,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc"
 	"github.com/etcetera-go/etcetera/etc/cetc"
-	"github.com/etcetera-go/etcetera/etc/internal/reference"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 )
 
 // nonlinearListing is the paper's input file as printed, with ẋ₁ = +x₁.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/etcetera-go/etcetera/etc/internal/browser"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/browser"
 )
 
 // notebookPage renders a saved notebook as a viewer does, with its sources as text

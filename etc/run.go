@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/kernel"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/kernel"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
 )

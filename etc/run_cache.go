@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 	"time"
 
-	"github.com/etcetera-go/etcetera/etc/internal/kernel"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/kernel"
 )
 
 const (

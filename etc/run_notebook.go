@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/etcetera-go/etcetera/etc/internal/kernel"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/kernel"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
 )
 

@@ -12,9 +12,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/etcetera-go/etcetera/etc/internal/cache"
-	"github.com/etcetera-go/etcetera/etc/internal/kernel/kerneltest"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/cache"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/kerneltest"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
 

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/etcetera-go/etcetera/etc"
-	"github.com/etcetera-go/etcetera/etc/internal/reference"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )

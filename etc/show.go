@@ -5,8 +5,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/etcetera-go/etcetera/etc/internal/card"
-	"github.com/etcetera-go/etcetera/etc/internal/kernel"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/card"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/kernel"
 )
 
 // Show displays loops, models, results, figures and errors. In a notebook each gets

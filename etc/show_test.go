@@ -14,8 +14,8 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc"
 	"github.com/etcetera-go/etcetera/etc/cetc"
-	"github.com/etcetera-go/etcetera/etc/internal/browser"
-	"github.com/etcetera-go/etcetera/etc/internal/kernel/kerneltest"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/browser"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/kerneltest"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
 	"github.com/etcetera-go/etcetera/etc/sim"

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
-	"github.com/etcetera-go/etcetera/etc/internal/reference"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 )
 
 func BenchmarkBuild(b *testing.B) {

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/paving"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/paving"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

@@ -12,9 +12,9 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
-	"github.com/etcetera-go/etcetera/etc/internal/expr"
-	"github.com/etcetera-go/etcetera/etc/internal/flow"
-	"github.com/etcetera-go/etcetera/etc/internal/paving"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/expr"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/flow"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

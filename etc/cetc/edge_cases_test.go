@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
-	"github.com/etcetera-go/etcetera/etc/internal/flow"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/flow"
 )
 
 // Coarse tiles of a lopsided box reach far outside it, where a band can have no state.

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/etcetera-go/etcetera/etc/internal/flow"
-	"github.com/etcetera-go/etcetera/etc/internal/interval"
-	"github.com/etcetera-go/etcetera/etc/internal/paving"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/flow"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/interval"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 )
 
 const (

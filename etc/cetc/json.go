@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/interval"
-	"github.com/etcetera-go/etcetera/etc/internal/paving"
-	"github.com/etcetera-go/etcetera/etc/internal/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/interval"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/reference"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 )
 
 func save(t testing.TB, m *cetc.Model) []byte {

@@ -8,10 +8,10 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
-	"github.com/etcetera-go/etcetera/etc/internal/expr"
-	"github.com/etcetera-go/etcetera/etc/internal/flow"
-	"github.com/etcetera-go/etcetera/etc/internal/interval"
-	"github.com/etcetera-go/etcetera/etc/internal/paving"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/expr"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/flow"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/interval"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/etcetera-go/etcetera/etc/internal/flow"
-	"github.com/etcetera-go/etcetera/etc/internal/interval"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
-	"github.com/etcetera-go/etcetera/etc/internal/paving"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/flow"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/interval"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 )
 
 const (

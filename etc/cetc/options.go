@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/taylor"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/taylor"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

@@ -6,10 +6,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/etcetera-go/etcetera/etc/internal/flow"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
-	"github.com/etcetera-go/etcetera/etc/internal/paving"
-	"github.com/etcetera-go/etcetera/etc/internal/taylor"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/flow"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/taylor"
 )
 
 // A prover holds what all proofs about one loop share.

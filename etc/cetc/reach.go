@@ -6,8 +6,8 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
-	"github.com/etcetera-go/etcetera/etc/internal/paving"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 )
 
 // A Window is the times from From to To after a sample, both included.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
-	"github.com/etcetera-go/etcetera/etc/internal/reference"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 )
 
 func TestBoundsEncloseTheSampledExtremesClosely(t *testing.T) {

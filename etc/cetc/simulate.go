@@ -6,7 +6,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
-	"github.com/etcetera-go/etcetera/etc/internal/flow"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/flow"
 )
 
 // A Signal gives the disturbances at a time. It is called at times in any order,

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
-	"github.com/etcetera-go/etcetera/etc/internal/paving"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 )
 
 // A reachSearch finds the targets of one region: other regions, and the outside.

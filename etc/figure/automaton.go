@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/etcetera-go/etcetera/etc/internal/canvas"
-	"github.com/etcetera-go/etcetera/etc/internal/chart"
-	"github.com/etcetera-go/etcetera/etc/internal/statechart"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/canvas"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/chart"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/statechart"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )

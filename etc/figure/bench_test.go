@@ -5,8 +5,8 @@ import (
 	"io"
 	"testing"
 
-	"github.com/etcetera-go/etcetera/etc/internal/paper"
-	"github.com/etcetera-go/etcetera/etc/internal/reference"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/paper"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
 

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/etcetera-go/etcetera/etc/internal/atomicfile"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/canvas"
-	"github.com/etcetera-go/etcetera/etc/internal/chart"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/canvas"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/chart"
+	"github.com/etcetera-go/etcetera/etc/internal/format/atomicfile"
 )
 
 // A Figure is a picture that has yet to be drawn. It is immutable: each method that

@@ -3,9 +3,9 @@ package figure
 import (
 	"slices"
 
-	"github.com/etcetera-go/etcetera/etc/internal/canvas"
-	"github.com/etcetera-go/etcetera/etc/internal/chart"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/canvas"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/chart"
 	"github.com/etcetera-go/etcetera/etc/sim"
 )
 

@@ -5,8 +5,8 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/etcetera-go/etcetera/etc/internal/canvas"
-	"github.com/etcetera-go/etcetera/etc/internal/chart"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/canvas"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/chart"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

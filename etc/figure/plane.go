@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/canvas"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/canvas"
 )
 
 // A plane holds the states origin + a·u + b·v. With one state, v is zero.

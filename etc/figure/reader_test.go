@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/etcetera-go/etcetera/etc/internal/canvas"
-	"github.com/etcetera-go/etcetera/etc/internal/chart"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/canvas"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/chart"
 )
 
 // A reader takes facts from a figure as a person would: from its pixels, by way of

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/chart"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/chart"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/sim"
 )

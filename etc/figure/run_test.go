@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/etcetera-go/etcetera/etc/internal/paper"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/paper"
 	"github.com/etcetera-go/etcetera/etc/sim"
 )
 

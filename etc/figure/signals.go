@@ -8,9 +8,9 @@ import (
 	"strconv"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/canvas"
-	"github.com/etcetera-go/etcetera/etc/internal/chart"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/canvas"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/chart"
 	"github.com/etcetera-go/etcetera/etc/sim"
 )
 

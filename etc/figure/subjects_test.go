@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
-	"github.com/etcetera-go/etcetera/etc/internal/paper"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/paper"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
 	"github.com/etcetera-go/etcetera/etc/sim"

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/etcetera-go/etcetera/etc/internal/canvas"
-	"github.com/etcetera-go/etcetera/etc/internal/chart"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/canvas"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/chart"
 	"github.com/etcetera-go/etcetera/etc/sim"
 )
 

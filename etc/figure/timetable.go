@@ -3,9 +3,9 @@ package figure
 import (
 	"fmt"
 
-	"github.com/etcetera-go/etcetera/etc/internal/canvas"
-	"github.com/etcetera-go/etcetera/etc/internal/chart"
-	"github.com/etcetera-go/etcetera/etc/internal/cyclic"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/canvas"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/chart"
+	"github.com/etcetera-go/etcetera/etc/internal/game/cyclic"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
-	"github.com/etcetera-go/etcetera/etc/internal/canvas"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/canvas"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/canvas"
-	"github.com/etcetera-go/etcetera/etc/internal/chart"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/canvas"
+	"github.com/etcetera-go/etcetera/etc/internal/draw/chart"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )

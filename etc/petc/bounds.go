@@ -7,7 +7,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/etcetera-go/etcetera/etc/internal/meanpayoff"
+	"github.com/etcetera-go/etcetera/etc/internal/game/meanpayoff"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
 )

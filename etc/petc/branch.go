@@ -4,8 +4,8 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/etcetera-go/etcetera/etc/internal/ball"
-	"github.com/etcetera-go/etcetera/etc/internal/quadratic"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 )
 
 // A branch is a node of the tree of the regions' words. Refuting the edges into

@@ -7,9 +7,9 @@ import (
 	"sort"
 	"sync/atomic"
 
-	"github.com/etcetera-go/etcetera/etc/internal/arc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/quadratic"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/arc"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
-	"github.com/etcetera-go/etcetera/etc/internal/quadratic"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 )
 
 // defaultSplits is how often a cone is split before its question is given up.

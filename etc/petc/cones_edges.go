@@ -7,10 +7,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/etcetera-go/etcetera/etc/internal/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
-	"github.com/etcetera-go/etcetera/etc/internal/quadratic"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 )
 
 // A source is a region whose edges are sought, with states known to lie in it.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
-	"github.com/etcetera-go/etcetera/etc/internal/quadratic"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 )
 
 const (

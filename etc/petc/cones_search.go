@@ -3,7 +3,7 @@ package petc
 import (
 	"context"
 
-	"github.com/etcetera-go/etcetera/etc/internal/quadratic"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 )
 
 // An edgeSearch finds the edges of one region and sampling time.

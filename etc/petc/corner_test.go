@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/reference"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 )
 
 // onOneState fires when the error of state i exceeds sigma times that state.

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
-	"github.com/etcetera-go/etcetera/etc/internal/quadratic"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

@@ -1,8 +1,8 @@
 package petc
 
 import (
-	"github.com/etcetera-go/etcetera/etc/internal/ball"
-	"github.com/etcetera-go/etcetera/etc/internal/quadratic"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 )
 
 // A view holds the trigger's conditions on the state p·z, as forms in z. It

@@ -5,7 +5,7 @@ import (
 	"math/big"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/meanpayoff"
+	"github.com/etcetera-go/etcetera/etc/internal/game/meanpayoff"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 )
 

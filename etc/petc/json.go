@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
 )
 
 const (

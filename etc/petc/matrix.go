@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 )
 
 // checkMatrix requires a finite matrix of the given size.

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/etcetera-go/etcetera/etc/internal/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 )
 
 // An orbit is a run of the real loop that is proved to visit the same regions

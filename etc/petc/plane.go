@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"github.com/etcetera-go/etcetera/etc/internal/arc"
-	"github.com/etcetera-go/etcetera/etc/internal/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/arc"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 )
 
 // plane is the geometry of loops with two states. Each cell is enclosed by arcs

@@ -11,8 +11,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/etcetera-go/etcetera/etc/internal/quadratic"
-	"github.com/etcetera-go/etcetera/etc/internal/reference"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 )
 
 // outline prints a model's regions and edges, with a mark on the undecided ones.

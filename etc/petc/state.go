@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/etcetera-go/etcetera/etc/internal/meanpayoff"
+	"github.com/etcetera-go/etcetera/etc/internal/game/meanpayoff"
 )
 
 // refineToSAIST serves the options StopAtSAIST and RefineCycle. It returns the

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

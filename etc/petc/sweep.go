@@ -9,7 +9,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
 )
 
 // A Sweep is a table of an average inter-sample time against a parameter.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
-	"github.com/etcetera-go/etcetera/etc/internal/diagram"
+	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
 )
 
 // exportTables is a scheduler as flat arrays, which both templates read.

@@ -10,10 +10,10 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/cyclic"
-	"github.com/etcetera-go/etcetera/etc/internal/diagram"
-	"github.com/etcetera-go/etcetera/etc/internal/safety"
-	"github.com/etcetera-go/etcetera/etc/internal/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/game/cyclic"
+	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
+	"github.com/etcetera-go/etcetera/etc/internal/game/safety"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
 

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/diagram"
+	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
+	"github.com/etcetera-go/etcetera/etc/internal/game/safety"
 	"github.com/etcetera-go/etcetera/etc/internal/headroom"
-	"github.com/etcetera-go/etcetera/etc/internal/safety"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

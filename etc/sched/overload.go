@@ -6,10 +6,10 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/etcetera-go/etcetera/etc/internal/demand"
-	"github.com/etcetera-go/etcetera/etc/internal/diagram"
+	"github.com/etcetera-go/etcetera/etc/internal/game/demand"
+	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
+	"github.com/etcetera-go/etcetera/etc/internal/game/safety"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
-	"github.com/etcetera-go/etcetera/etc/internal/safety"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

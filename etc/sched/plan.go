@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/etcetera-go/etcetera/etc/internal/cyclic"
+	"github.com/etcetera-go/etcetera/etc/internal/game/cyclic"
 )
 
 // A plan is a cyclic plan that was checked against the loops' models.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/diagram"
+	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/etcetera-go/etcetera/etc/internal/diagram"
+	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
+	"github.com/etcetera-go/etcetera/etc/internal/game/safety"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
-	"github.com/etcetera-go/etcetera/etc/internal/safety"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 

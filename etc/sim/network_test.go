@@ -9,7 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
-	"github.com/etcetera-go/etcetera/etc/internal/reference"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )
 

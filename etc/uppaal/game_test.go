@@ -13,8 +13,8 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/paper"
-	"github.com/etcetera-go/etcetera/etc/internal/reference"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/paper"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
-	"github.com/etcetera-go/etcetera/etc/internal/paper"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/paper"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )

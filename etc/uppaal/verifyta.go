@@ -13,8 +13,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/etcetera-go/etcetera/etc/internal/atomicfile"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/format/atomicfile"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )

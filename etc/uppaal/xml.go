@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/etcetera-go/etcetera/etc/internal/atomicfile"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/format/atomicfile"
 )
 
 const doctype = `<!DOCTYPE nta PUBLIC '-//Uppaal Team//DTD Flat System 1.1//EN' ` +

@@ -85,7 +85,7 @@ func TestBurstKeepsItsOrder(t *testing.T) {
 	t.Setenv("ETCETERA_DIR", root)
 	path, _ := write(t, `!*go mod edit -module github.com/etcetera-go/etcetera/etc/cell; go work init . "$ETCETERA_DIR"
 %noautoget
-import "github.com/etcetera-go/etcetera/etc/internal/kernel"
+import "github.com/etcetera-go/etcetera/etc/internal/notebook/kernel"
 %%
 for i := range 100 {
 	fmt.Print(i)

@@ -14,7 +14,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 )
 
 func locateCommand() *cobra.Command {

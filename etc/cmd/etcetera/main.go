@@ -17,7 +17,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/etcetera-go/etcetera/etc"
-	"github.com/etcetera-go/etcetera/etc/internal/atomicfile"
+	"github.com/etcetera-go/etcetera/etc/internal/format/atomicfile"
 )
 
 func main() {

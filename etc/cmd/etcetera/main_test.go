@@ -10,7 +10,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/etcetera-go/etcetera/etc/internal/reference"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 )
 
 type outcome struct {

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/etcetera-go/etcetera/etc"
-	"github.com/etcetera-go/etcetera/etc/internal/atomicfile"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/format/atomicfile"
 )
 
 // A result is what a command prints: as a summary for people, or as JSON.

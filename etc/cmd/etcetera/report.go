@@ -15,8 +15,8 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/card"
-	"github.com/etcetera-go/etcetera/etc/internal/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/card"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc"
-	"github.com/etcetera-go/etcetera/etc/internal/card"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/card"
 	"github.com/etcetera-go/etcetera/etc/sim"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/etcetera-go/etcetera/etc/internal/browser"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/browser"
 )
 
 // reportDrift is a nonlinear loop whose model takes no time to build.

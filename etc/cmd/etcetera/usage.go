@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/etcetera-go/etcetera/etc/internal/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 )
 
 // someFiles accepts the arguments of a command that takes one file or more.
