@@ -6,32 +6,22 @@ import (
 	"fmt"
 	"html"
 	"os"
-	"os/signal"
-	"sync/atomic"
 	"time"
 
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/kernel"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
 )
 
-// cellInterrupted makes one interrupt stop all the remaining work of a cell.
-var cellInterrupted atomic.Bool
-
 // watchCell returns a context that the kernel's interrupt cancels, and whose
 // progress shows in the cell unless someone else listens to it.
 func watchCell(parent context.Context) (ctx context.Context, finish func(error)) {
-	ctx, stop := signal.NotifyContext(parent, os.Interrupt)
-	if cellInterrupted.Load() {
-		stop()
-	}
+	ctx, stop := interrupt.Watch(parent)
 	bar := &cellBar{display: kernel.NewDisplay(), start: time.Now()}
 	if !progress.Heard(ctx) {
 		ctx = progress.With(ctx, bar.report)
 	}
 	return ctx, func(err error) {
-		if ctx.Err() != nil && parent.Err() == nil {
-			cellInterrupted.Store(true)
-		}
 		stop()
 		bar.finish(err)
 	}

@@ -5,6 +5,7 @@ package etc
 import (
 	"context"
 	"errors"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -12,10 +13,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/cache"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/kerneltest"
 	"github.com/etcetera-go/etcetera/etc/petc"
+	"github.com/etcetera-go/etcetera/etc/sched"
+	"github.com/etcetera-go/etcetera/etc/sim"
+	"github.com/etcetera-go/etcetera/etc/uppaal"
 )
 
 func TestNotebooksCacheSlowResults(t *testing.T) {
@@ -83,7 +88,6 @@ func TestNotebookProgressUpdatesInPlace(t *testing.T) {
 
 func TestAnInterruptStopsTheWholeCell(t *testing.T) {
 	kerneltest.Start(t, nil)
-	defer cellInterrupted.Store(false)
 	_, first := run(job{}, func(ctx context.Context) (int, error) {
 		if err := syscall.Kill(os.Getpid(), syscall.SIGINT); err != nil {
 			return 0, err
@@ -96,3 +100,40 @@ func TestAnInterruptStopsTheWholeCell(t *testing.T) {
 		t.Errorf("got %v, and then %v", first, second)
 	}
 }
+
+func TestCallsWithAContextObeyTheInterrupt(t *testing.T) {
+	linear := Must(LoadLinear("../examples/planar2.txt").Traffic())
+	loop := Must(cetc.NewLoop(cetc.System{Dynamics: []string{"-x1"}, Trigger: "e1^2 >= 0.01", States: cetc.Box{{-1, 1}}}))
+	model := Must(cetc.Build(t.Context(), loop, cetc.Options{}))
+	game := Must(Network(linear).UPPAAL())
+	kerneltest.Start(t, nil)
+
+	ctx := WithProgress(t.Context(), func(_ string, done, _ int) {
+		if done == 1 {
+			_ = syscall.Kill(os.Getpid(), syscall.SIGINT) // or else the check never ends
+		}
+	})
+	if _, err := model.Check(ctx, math.MaxInt, 1); !errors.Is(err, context.Canceled) {
+		t.Fatalf("the check gave %v", err)
+	}
+	late, cancel := context.WithDeadline(t.Context(), time.Unix(0, 0))
+	defer cancel()
+	for _, ctx := range []context.Context{t.Context(), late} {
+		for name, err := range map[string]error{
+			"cetc.Build":     errorOf(cetc.Build(ctx, loop, cetc.Options{})),
+			"cetc Check":     errorOf(model.Check(ctx, 1, 1)),
+			"Reach":          errorOf(model.Reach(ctx, make([][]cetc.Window, 5))),
+			"Solve":          errorOf(sched.Solve(ctx, []sched.Model{linear}, sched.Options{})),
+			"NewWaitTrigger": errorOf(sched.NewWaitTrigger(ctx, linear, sched.Options{})),
+			"sim.Run":        errorOf(sim.Run(ctx, []sim.Loop{{Plant: loop, Start: []float64{1}}}, sim.Options{Until: 1})),
+			"NewGame":        errorOf(uppaal.NewGame(ctx, []uppaal.Loop{{Model: linear}}, uppaal.Options{})),
+			"uppaal Verify":  errorOf(game.Verify(ctx, "true")),
+		} {
+			if !errors.Is(err, context.Canceled) {
+				t.Errorf("after the interrupt, %s gave %v", name, err)
+			}
+		}
+	}
+}
+
+func errorOf[T any](_ T, err error) error { return err }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
@@ -37,6 +38,8 @@ func Build(ctx context.Context, loop *Loop, options Options) (*Model, error) {
 	if err := options.validate(loop); err != nil {
 		return nil, err
 	}
+	ctx, stop := interrupt.Watch(ctx)
+	defer stop()
 	options = options.clone()
 	filled := options.withDefaults(loop.Dim())
 	b := &builder{prover: newProver(loop, filled, filled.Precision)}

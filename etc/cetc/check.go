@@ -1,6 +1,7 @@
 package cetc
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -8,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
+	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
@@ -49,11 +52,13 @@ func (m *Model) Check(ctx context.Context, steps int, seed uint64) (Replay, erro
 	case steps < 0:
 		return r, badinput.Errorf("the number of steps must not be negative, but is %d", steps)
 	}
+	ctx, stop := interrupt.Watch(ctx)
+	defer stop()
 	random := rand.New(rand.NewPCG(seed, 0))
 	bar := progress.Start(ctx, "check", steps)
 	var x []float64
 	for step := range steps {
-		err := ctx.Err()
+		err := cmp.Or(parallel.Interrupted(ctx), ctx.Err())
 		if x == nil || step%runLength == 0 {
 			x = m.randomState(random)
 		}

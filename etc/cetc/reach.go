@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
@@ -51,6 +52,8 @@ func (m *Model) Reach(ctx context.Context, windows [][]Window) ([][]Reach, error
 			}
 		}
 	}
+	ctx, stop := interrupt.Watch(ctx)
+	defer stop()
 	return reach(ctx, "early successors", m.loop, m.options.withDefaults(m.Dim()), m.tree, windows)
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
 	"github.com/etcetera-go/etcetera/etc/internal/game/safety"
 	"github.com/etcetera-go/etcetera/etc/internal/headroom"
+	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
@@ -28,7 +29,12 @@ func newNetwork(ctx context.Context, models []Model, o Options) (*network, error
 	if ctx == nil {
 		return nil, badinput.Errorf("the context is nil")
 	}
-	return assemble(models, o, func(_ int, s source, o Options) (*traffic, error) { return s.traffic(ctx, o.Tick, o.Late) })
+	return assemble(models, o, func(_ int, s source, o Options) (*traffic, error) {
+		if err := parallel.Interrupted(ctx); err != nil {
+			return nil, err
+		}
+		return s.traffic(ctx, o.Tick, o.Late)
+	})
 }
 
 // assemble asks for the traffic of the first copy of each model.

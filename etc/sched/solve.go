@@ -8,6 +8,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
 	"github.com/etcetera-go/etcetera/etc/internal/game/safety"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
@@ -18,6 +19,8 @@ import (
 // which may be [Undecided]. Without a deadline, a game is given up after a fixed
 // amount of work, about a minute. A cancelled context returns its error.
 func Solve(ctx context.Context, models []Model, o Options) (*Result, error) {
+	ctx, stop := interrupt.Watch(ctx)
+	defer stop()
 	n, err := newNetwork(ctx, models, o)
 	if err != nil {
 		return nil, err
@@ -33,8 +36,8 @@ func Solve(ctx context.Context, models []Model, o Options) (*Result, error) {
 	default:
 		r, err = n.played(ctx, method, fullWork(ctx))
 	}
-	if interrupt := parallel.Interrupted(ctx); interrupt != nil {
-		return nil, interrupt
+	if cancelled := parallel.Interrupted(ctx); cancelled != nil {
+		return nil, cancelled
 	}
 	if err != nil {
 		return nil, err

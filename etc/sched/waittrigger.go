@@ -8,6 +8,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/game/safety"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
@@ -40,6 +41,8 @@ var errTooManyStates = badinput.Errorf("the wait-trigger models would have over 
 
 // NewWaitTrigger returns the wait-trigger model of a loop that is alone on its tick.
 func NewWaitTrigger(ctx context.Context, model Model, o Options) (*WaitTrigger, error) {
+	ctx, stop := interrupt.Watch(ctx)
+	defer stop()
 	n, err := newNetwork(ctx, []Model{model}, o)
 	if err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
@@ -53,6 +54,8 @@ func Run(ctx context.Context, loops []Loop, options Options) (*Result, error) {
 	if ctx == nil {
 		return nil, badinput.Errorf("the context is nil")
 	}
+	ctx, stop := interrupt.Watch(ctx)
+	defer stop()
 	loops, err := prepare(loops, options)
 	if err != nil {
 		return nil, err

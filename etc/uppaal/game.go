@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )
@@ -96,6 +97,8 @@ func NewGame(ctx context.Context, loops []Loop, options Options) (*Game, error) 
 	if err := options.check(); err != nil {
 		return nil, err
 	}
+	ctx, stop := interrupt.Watch(ctx)
+	defer stop()
 	t, err := translate(ctx, loops, options)
 	if err != nil {
 		return nil, err

@@ -15,6 +15,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/format/atomicfile"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )
@@ -78,6 +79,8 @@ func (g *Game) Verify(ctx context.Context, program string) (*Outcome, error) {
 	if ctx == nil {
 		return nil, errNoContext
 	}
+	ctx, stop := interrupt.Watch(ctx)
+	defer stop()
 	program, err := findVerifyta(program)
 	if err != nil {
 		return nil, err

@@ -36,6 +36,9 @@ func Interrupted(ctx context.Context) error {
 // last step that turns work that is out of time into a result.
 func WithoutDeadline(ctx context.Context) (context.Context, context.CancelFunc) {
 	free, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	if Interrupted(ctx) != nil {
+		cancel()
+	}
 	var stops []func() bool
 	for c := ctx; c != nil; c = parent(c) {
 		stops = append(stops, context.AfterFunc(c, func() {
@@ -49,5 +52,20 @@ func WithoutDeadline(ctx context.Context) (context.Context, context.CancelFunc) 
 			stop()
 		}
 		cancel()
+	}
+}
+
+// WithCancel is [context.WithCancel], except that [Interrupted] also sees a cancel
+// that comes after the deadline of ctx.
+func WithCancel(ctx context.Context) (context.Context, context.CancelFunc) {
+	deadline, timed := ctx.Deadline()
+	if !timed {
+		return context.WithCancel(ctx)
+	}
+	free, cancel := WithoutDeadline(ctx)
+	ctx, release := WithTimeout(free, time.Until(deadline))
+	return ctx, func() {
+		cancel()
+		release()
 	}
 }
