@@ -10,6 +10,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/format/spreadsheet"
 )
 
 // A Sweep is a table of an average inter-sample time against a parameter.
@@ -74,12 +75,13 @@ func (s *Sweep) String() string {
 	return b.String()
 }
 
-// WriteCSV writes the table with both bounds, in checks and in seconds.
+// WriteCSV writes the table with both bounds, in checks and in seconds. A
+// parameter that a spreadsheet would run as a formula gets an apostrophe in front.
 func (s *Sweep) WriteCSV(w io.Writer) error {
 	if err := s.check(); err != nil {
 		return err
 	}
-	records := [][]string{{s.Parameter, "lower", "upper", "lower_seconds", "upper_seconds", "exact"}}
+	records := [][]string{{spreadsheet.Text(s.Parameter), "lower", "upper", "lower_seconds", "upper_seconds", "exact"}}
 	for _, row := range s.Rows {
 		a := row.Average
 		lower, upper := a.Seconds()

@@ -8,12 +8,14 @@ import (
 	"strconv"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/format/spreadsheet"
 )
 
 // WriteCSV writes one row for each loop and recorded time, loop after loop. The
 // columns are loop, time, sample, collided, x1…, held1… and u1…. sample is the
 // Kind of the sample at that time, if there is one, and collided is then 0 or 1.
-// A loop with fewer states or inputs than another leaves those cells empty.
+// A loop with fewer states or inputs than another leaves those cells empty. A
+// name that a spreadsheet would run as a formula gets an apostrophe in front.
 func (r *Result) WriteCSV(w io.Writer) error {
 	if r == nil || w == nil {
 		return badinput.Errorf("WriteCSV needs a result and somewhere to write it")
@@ -45,11 +47,11 @@ func (r *Result) WriteCSV(w io.Writer) error {
 
 func (t Trace) writeRows(out *csv.Writer, states, inputs int) error {
 	var row []string
-	samples := t.Samples
+	name, samples := spreadsheet.Text(t.Name), t.Samples
 	for i, time := range t.Times {
-		row = append(row[:0], t.Name, number(time), "", "")
+		row = append(row[:0], name, number(time), "", "")
 		if len(samples) > 0 && samples[0].Time == time {
-			row[2], row[3] = string(samples[0].Kind), "0"
+			row[2], row[3] = spreadsheet.Text(string(samples[0].Kind)), "0"
 			if samples[0].Collided {
 				row[3] = "1"
 			}
