@@ -67,6 +67,7 @@ func crosses(path []placeXML, box image.Rectangle) bool {
 func TestNamesAreEscaped(t *testing.T) {
 	names := [][2]string{
 		{"pump", "pump"}, {"pump", "pump_2"}, {"", "Loop3"}, {"Loop3", "Loop3_2"}, {"clock", "clock_2"}, {"Network", "Network_2"},
+		{"enum", "enum_2"}, {"invariant", "invariant_2"}, {"refinement", "refinement_2"}, {"enforce", "enforce_2"},
 		{"2nd arm", "Loop_2nd_arm"}, {"a<b>&\"c\"", "a_b___c_"}, {"x\nclock y; */", "x_clock_y____"}, {"größe\x00", "gr__e_"},
 		{"]]>\\", "Loop_____"}, {strings.Repeat("n", 5000), strings.Repeat("n", 64)},
 	}

@@ -19,6 +19,7 @@ const (
 	// maxStrategyBytes keeps a parsed strategy to about 500 MB, or a few times
 	// that if it is nothing but the shortest constraints.
 	maxStrategyBytes = 128 << 20
-	// maxOutputBytes bounds what is kept of verifyta's messages.
-	maxOutputBytes = 1 << 20
+	// maxOutputBytes bounds what is kept of verifyta's messages. lastOutputBytes of
+	// those are their end.
+	maxOutputBytes, lastOutputBytes = 1 << 20, 4 << 10
 )

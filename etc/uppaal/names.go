@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// reserved lists UPPAAL's keywords and built-in names, and the names that the
-// exported files use themselves.
+// reserved lists the keywords and built-in names of UPPAAL's manual and of its
+// parser since Stratego, and the names that the exported files use themselves.
 const reserved = `
 	A E M R U W X IO Pmax Pr after_update and assert before_update bool bounds branchpoint broadcast
 	chan clock commit const control control_t deadlock default do double dynamic else exists exit
@@ -14,7 +14,7 @@ const reserved = `
 	location maxE maxPr meta minE minPr not numOf or priority probability process progress query
 	return sat saveStrategy scalar select simulate simulation spawn state strategy string struct sum
 	sup sync assign system trans true typedef under urgent void while xor break case continue switch
-	rate
+	rate enum invariant branch acontrol enforce consistency implementation refinement specification
 	abs acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc exp exp2 expm1
 	fabs fdim fint floor fma fmax fmin fmod fpclassify hypot ilogb isfinite isinf isnan isnormal
 	isunordered ldexp lgamma ln log log10 log1p log2 logb nextafter pow random random_arcsine

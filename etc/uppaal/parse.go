@@ -46,7 +46,11 @@ func parseStrategyText(text string) (*Strategy, error) {
 		if !p.accept(stateOpening) {
 			p.fail(`a rule or "State:"`)
 		}
-		key := p.state().String()
+		state := p.state()
+		if len(strategy.rules) == 0 {
+			strategy.first = state
+		}
+		key := state.String()
 		strategy.rules[key] = append(strategy.rules[key], p.rules()...)
 	}
 	if p.err != nil {
@@ -58,16 +62,20 @@ func parseStrategyText(text string) (*Strategy, error) {
 type parser struct{ scanner }
 
 // heading reads all that comes before the first block, and returns the initial
-// state.
-func (p *parser) heading() State {
-	p.expect("Initial state:")
-	initial := p.state()
-	if p.sees("(") || p.sees("true") {
-		p.zones()
+// state, which is empty if Tiga left it out.
+func (p *parser) heading() (initial State) {
+	want := `"Strategy to win:" or "Strategy to avoid losing:"`
+	if p.accept("Initial state:") {
+		initial = p.state()
+		if p.sees("(") || p.sees("true") {
+			p.zones()
+		}
+	} else {
+		want = `"Initial state:", ` + want
 	}
 	p.accept("Note: The 'strategy' is not guaranteed to be a strategy.")
 	if !p.accept("Strategy to win:") && !p.accept("Strategy to avoid losing:") {
-		p.fail(`"Strategy to win:" or "Strategy to avoid losing:"`)
+		p.fail(want)
 	}
 	return initial
 }

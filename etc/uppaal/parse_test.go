@@ -4,12 +4,14 @@ import (
 	"errors"
 	"io"
 	"math"
+	"reflect"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
 const pumpHeading = `Initial state:
@@ -94,6 +96,26 @@ func TestDecide(t *testing.T) {
 	}
 }
 
+// withoutStart cuts a strategy down to what older versions of Tiga write.
+func withoutStart(text string) string { return text[strings.Index(text, "Strategy to"):] }
+
+func TestTheInitialStateMayBeLeftOut(t *testing.T) {
+	want := mustParse(t, pumpStrategy).rules
+	for _, text := range []string{withoutStart(pumpStrategy), "\n" + withoutStart(unbroken), pumpStrategy[strings.Index(pumpStrategy, "Note:"):]} {
+		if got := mustParse(t, text).rules; !reflect.DeepEqual(got, want) {
+			t.Errorf("%.30q has the rules %v", text, got)
+		}
+	}
+	g := newGame(t, unnamed(firstModel(0.04, petc.Options{})), Options{})
+	play := must(g.Play(mustParse(t, withoutStart(arenaOf(t, g, 1).strategyText())), []int{0}))
+	if advice, err := play.Advice(0); err != nil || !advice.Wait {
+		t.Errorf("got %v, %v", advice, err)
+	}
+	if _, err := g.Play(mustParse(t, withoutStart(pumpStrategy)), []int{0}); err == nil || !strings.Contains(err.Error(), "for another game") {
+		t.Errorf("the strategy of another game: got %v", err)
+	}
+}
+
 func TestDecideRefusesBadClocks(t *testing.T) {
 	s := mustParse(t, pumpStrategy)
 	for _, clocks := range []map[string]float64{
@@ -108,7 +130,8 @@ func TestDecideRefusesBadClocks(t *testing.T) {
 func TestSyntaxErrorsHavePositions(t *testing.T) {
 	const block = pumpHeading + "State: ( P.a )\n"
 	for _, c := range []struct{ text, want string }{
-		{"", `line 1, column 1: expected "Initial state:", found the end of the text`},
+		{"", `line 1, column 1: expected "Initial state:", "Strategy to win:" or "Strategy to avoid losing:", found the end of the text`},
+		{"State: ( P.a )", `line 1, column 1: expected "Initial state:", "Strategy to win:" or`},
 		{"Initial state:\n( )", `line 2, column 3: expected a location, found ")"`},
 		{"Initial state:\n( P.a )\nCounter strategy:", `line 3, column 1: expected "Strategy to win:" or`},
 		{pumpHeading + "State: ( P.a", `line 7, column 13: expected a location or ")", found the end`},
@@ -153,7 +176,7 @@ func TestEndlessStrategyIsRefused(t *testing.T) {
 }
 
 func FuzzParseStrategy(f *testing.F) {
-	for _, seed := range []string{pumpStrategy, unbroken, pumpHeading, "Initial state:(a)true Strategy to win:State:(a)"} {
+	for _, seed := range []string{pumpStrategy, unbroken, withoutStart(pumpStrategy), pumpHeading, "Initial state:(a)true Strategy to win:State:(a)"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -58,10 +58,22 @@ func (g *Game) Play(strategy *Strategy, regions []int) (*Play, error) {
 		p.loops = append(p.loops, loopStatus{location: location})
 		start = append(start, process.name+".Start")
 	}
-	if want := (State{Locations: start}); want.String() != (State{Locations: strategy.initial.Locations}).String() {
-		return nil, badinput.Errorf("the strategy is for another game: it starts in %v, not in %v", strategy.initial, want)
+	if err := strategy.checkStart(State{Locations: start}); err != nil {
+		return nil, err
 	}
 	return p, nil
+}
+
+// checkStart refuses the strategy of another game. One that does not tell where it
+// starts must at least have the game's processes.
+func (s *Strategy) checkStart(want State) error {
+	switch {
+	case s.initial.Locations == nil && !slices.Equal(s.first.processes(), want.processes()):
+		return badinput.Errorf("the strategy is for another game: it has the processes %v, not %v", s.first.processes(), want.processes())
+	case s.initial.Locations != nil && want.String() != (State{Locations: s.initial.Locations}).String():
+		return badinput.Errorf("the strategy is for another game: it starts in %v, not in %v", s.initial, want)
+	}
+	return nil
 }
 
 // location returns the location of a region, or of −1 for a state outside the box.

@@ -20,7 +20,9 @@ var ErrUncovered = errors.New("the strategy has no rule")
 // A Strategy holds the rules that UPPAAL found for a timed game. It is made by
 // [ParseStrategy], and never changes.
 type Strategy struct {
-	initial State
+	// initial is empty if the text does not give it. first is the state of the first
+	// block, if there is one.
+	initial, first State
 	// rules holds each state's rules under the state's String.
 	rules map[string][]rule
 }
@@ -41,6 +43,16 @@ func (s State) String() string {
 		fmt.Fprintf(&text, " %s=%d", name, s.Variables[name])
 	}
 	return text.String()
+}
+
+// processes returns the sorted names of the state's processes.
+func (s State) processes() []string {
+	names := make([]string, len(s.Locations))
+	for i, location := range s.Locations {
+		names[i], _, _ = strings.Cut(location, ".")
+	}
+	slices.Sort(names)
+	return names
 }
 
 // A Decision lists all that a strategy allows at one moment.

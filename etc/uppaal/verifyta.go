@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -39,14 +40,14 @@ const (
 // An Outcome is verifyta's answer to a game.
 type Outcome struct {
 	// Verdict is Schedulable if the scheduler wins from every start, Unschedulable
-	// if it loses from some, and Undecided if verifyta ran out of time or could not
-	// tell.
+	// if it loses from some, and Undecided if verifyta ran out of time or memory, or
+	// could not tell.
 	Verdict sched.Verdict
 	// Strategy wins the game, and StrategyText is the text that it was read from.
 	// Strategy is nil if the game is not won, or if a warning says why.
 	Strategy     *Strategy
 	StrategyText string
-	// Output is what verifyta printed, up to 1 MB.
+	// Output is what verifyta printed. Past 1 MiB its middle is left out.
 	Output   string
 	Warnings []string
 }
@@ -159,17 +160,24 @@ func (v verifyta) run(ctx context.Context, arguments ...string) (string, error) 
 	return string(output), err
 }
 
-// cappedText keeps the start of what is written to it.
+// cappedText keeps the start of what is written to it, which has the verdict, and
+// the end, which says what went wrong.
 type cappedText []byte
 
 func (t *cappedText) Write(p []byte) (int, error) {
-	*t = append(*t, p[:min(len(p), maxOutputBytes-len(*t))]...)
+	*t = append(*t, p...)
+	if excess := len(*t) - maxOutputBytes; excess > 0 {
+		const start = maxOutputBytes - lastOutputBytes
+		*t = slices.Delete(*t, start, start+excess)
+	}
 	return len(p), nil
 }
 
 var (
 	verdictPattern     = regexp.MustCompile(`-- (?:Formula|Property) ([A-Za-z ]+?) satisfied`)
 	secondQueryPattern = regexp.MustCompile(`Verifying (?:formula|property) 2\b`)
+	// noMemoryPattern matches the words of UPPAAL, of C++ and of the C library.
+	noMemoryPattern = regexp.MustCompile(`(?i)out of memory|bad_alloc|bad allocation|cannot allocate memory|memory exhausted`)
 )
 
 // judge reads the verdict of the first query, which is the game. The second query
@@ -177,12 +185,18 @@ var (
 // or the exit status, may fail just because a lost game has no strategy to save.
 func (v verifyta) judge(output string, failure error, outOfTime bool) (*Outcome, error) {
 	outcome := &Outcome{Verdict: sched.Undecided, Output: output}
-	match := verdictPattern.FindStringSubmatch(secondQueryPattern.Split(output, 2)[0])
+	start := output
+	if len(output) == maxOutputBytes { // the second query may have begun in the part that is left out
+		start = output[:maxOutputBytes-lastOutputBytes]
+	}
+	match := verdictPattern.FindStringSubmatch(secondQueryPattern.Split(start, 2)[0])
 	switch {
 	case match == nil && outOfTime:
 		outcome.Warnings = []string{"verifyta was stopped at the time limit"}
-	case match == nil && strings.Contains(strings.ToLower(output), "out of memory"):
+	case match == nil && noMemoryPattern.MatchString(output):
 		outcome.Warnings = []string{"verifyta ran out of memory"}
+	case match == nil && killed(failure):
+		outcome.Warnings = []string{"verifyta was killed, most likely because the system ran out of memory"}
 	case match == nil && failure != nil:
 		return nil, fmt.Errorf("verifyta failed (%w): %s", failure, lastLines(output))
 	case match == nil:

@@ -75,6 +75,22 @@ func mockVerifyta(version, behaviour string, args []string) int {
 	case "fills memory":
 		fmt.Println(strings.Repeat("Out of memory\n", maxOutputBytes/4))
 		return 1
+	case "is killed":
+		must(0, must(os.FindProcess(os.Getpid())).Kill())
+		time.Sleep(time.Hour)
+	case "is killed in a script":
+		return 137
+	case "crashes in a script":
+		return 139
+	case "throws", "talks and throws":
+		if behaviour != "throws" {
+			fmt.Print(strings.Repeat("Load: 1\n", maxOutputBytes/4))
+		}
+		fmt.Fprintln(os.Stderr, "terminate called after throwing an instance of 'std::bad_alloc'")
+		return 134
+	case "talks, refuses but saves":
+		fmt.Print(strings.Repeat("Load: 1\n", maxOutputBytes/4))
+		say("Aborted\nVerifying formula 2" + strings.Repeat("\n", 2*lastOutputBytes) + " -- Formula is satisfied")
 	case "lacks a licence":
 		fmt.Fprintln(os.Stderr, "License does not cover verifier")
 		return 1
@@ -137,6 +153,12 @@ func TestVerify(t *testing.T) {
 		{"5.0.0", "gives up but saves", sched.Undecided, "out of memory", ""},
 		{version: "5.0.0", behaviour: "refuses but saves", failure: "no verdict"},
 		{"5.0.0", "fills memory", sched.Undecided, "out of memory", ""},
+		{"5.0.0", "is killed", sched.Undecided, "out of memory", ""},
+		{"5.0.0", "is killed in a script", sched.Undecided, "out of memory", ""},
+		{"5.0.0", "throws", sched.Undecided, "out of memory", ""},
+		{"5.0.0", "talks and throws", sched.Undecided, "out of memory", ""},
+		{version: "5.0.0", behaviour: "talks, refuses but saves", failure: "no verdict"},
+		{version: "5.0.0", behaviour: "crashes in a script", failure: "exit status 139"},
 		{version: "5.0.0", behaviour: "lacks a licence", failure: "License does not cover"},
 		{version: "5.0.0", behaviour: "is silent", failure: "no verdict"},
 	} {
