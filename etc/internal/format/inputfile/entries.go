@@ -41,7 +41,9 @@ func splitEntries(file span) (title string, entries []entry, err error) {
 			entries = append(entries, entry{k, head, rest.tail(1)})
 		case len(entries) == 0 && strings.Trim(line.String(), "-=*_~") == "": // a rule by the title
 		case len(entries) == 0 && title == "" && isTitle(line):
-			title = line.String()
+			if title = line.String(); len(titleLabel.ReplaceAllString(title, "")) > maxTitle {
+				return "", nil, line.errorf("a title may have at most %d bytes; shorten it, or start a remark with #", maxTitle)
+			}
 		case len(entries) == 0 || k != nil || strings.Contains(text, ":"):
 			return "", nil, notAKey(line)
 		default:
@@ -74,6 +76,8 @@ var (
 	// valueAlone matches a line that starts with a matrix or an assignment.
 	valueAlone = regexp.MustCompile(`^(\[+ *[-+.\d]|\w+ *=)`)
 	assignment = regexp.MustCompile(`(\w+) *=`)
+	// titleLabel matches what may announce a title, and is no part of it.
+	titleLabel = regexp.MustCompile(`^(?i)title *[:=] *`)
 )
 
 // isTitle reports whether the first line can be passed over. Anything that may be
@@ -81,10 +85,7 @@ var (
 func isTitle(line span) bool {
 	head, _ := cutHead(line)
 	text := line.String()
-	switch {
-	case len(text) > maxTitle:
-		return false
-	case fold(head.String()) == "title":
+	if fold(head.String()) == "title" {
 		return true
 	}
 	beforeColon, _, _ := strings.Cut(text, ":")
@@ -113,6 +114,8 @@ func notAKey(line span) error {
 	}
 	right, slip := Nearest(head.String(), keyNames)
 	switch {
+	case titleLabel.MatchString(line.String()):
+		return line.errorf("a file has one title, before its first key; move this line there, or start it with #")
 	case slip:
 		return line.errorf("unknown key %q; did you mean %q?", head, right)
 	case isOption(head.String()) && fold(head.String()) != "heartbeat":
