@@ -44,7 +44,11 @@ func (p *linearPlant) measured() []float64 { return p.direction }
 func (p *linearPlant) due() (float64, error) {
 	if p.strategy != nil {
 		after, err := p.strategy.After(p.direction)
-		return p.checks.time(p.sampled + after), err
+		if err != nil { // it names the direction, which is not the user's state
+			return 0, fmt.Errorf("the state %v lies in no region of the strategy: its rules are incomplete, "+
+				"or the state is on a boundary to within rounding", p.held)
+		}
+		return p.checks.time(p.sampled + after), nil
 	}
 	for k := 1; ; k++ {
 		x, err := p.after(k)

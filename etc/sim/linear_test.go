@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/petc"
+	"github.com/etcetera-go/etcetera/etc/sched"
 )
 
 // rungeKutta integrates the paper's first plant under a constant input.
@@ -105,6 +106,21 @@ func TestStrategySamplesEarlyAndLessOften(t *testing.T) {
 		c.Strategy = strategy
 		if err := Validate([]Loop{c}, Options{Until: 1}); err == nil {
 			t.Errorf("the strategy is accepted for %v", c.Plant)
+		}
+	}
+}
+
+// A linear plant works on a rescaled state. Neither a strategy without rules nor a
+// scheduler for a box has a region for its start.
+func TestErrorsNameTheUsersState(t *testing.T) {
+	loop := Loop{Plant: first(0.01, paperSigma), Start: []float64{3, 5}, Strategy: &petc.Strategy{}}
+	r := &runner{options: Options{Until: 1, Scheduler: scheduler(t, sched.Options{}, gridModel())}}
+	if err := r.start([]Loop{loop}); err != nil {
+		t.Fatal(err)
+	}
+	for _, err := range []error{r.runFreely(t.Context()), r.runScheduled(t.Context())} {
+		if err == nil || !strings.Contains(err.Error(), "[3 5]") {
+			t.Errorf("got %v", err)
 		}
 	}
 }

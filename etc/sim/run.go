@@ -142,7 +142,7 @@ func (r *runner) runFreely(ctx context.Context) (err error) {
 func (r *runner) runScheduled(ctx context.Context) error {
 	states := make([][]float64, len(r.plants))
 	for i, p := range r.plants {
-		states[i] = p.measured()
+		states[i] = p.trace().States[0] // as the user gave it, since an error names it
 	}
 	stepper, err := r.options.Scheduler.Start(states, r.options.Policy)
 	if err != nil {
