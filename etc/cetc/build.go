@@ -58,7 +58,7 @@ func Build(ctx context.Context, loop *Loop, options Options) (*Model, error) {
 	}
 	b.warn(b.where(Region.Zeno), "%s: no positive lower bound is proved for %s", "possible Zeno behaviour")
 	b.warn(b.where(b.firesAtOnce), "%s, in %s: it should be negative where the errors e are zero", "the trigger holds already just after a sample")
-	b.warn(b.where(func(r Region) bool { return r.Leaves }), "%s from %s; the model says nothing of them after that", "states may leave the box")
+	b.warn(b.where(func(r Region) bool { return r.Leaves }), "%s from %s; the model says nothing of them after that", wording.MayLeave)
 	return &Model{loop, options, b.tree, b.times, b.regions, b.edges, b.warnings}, nil
 }
 

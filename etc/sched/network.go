@@ -100,7 +100,7 @@ func (n *network) collectWarnings() error {
 		if len(copies) > 1 {
 			who = "each of loops"
 		}
-		for _, warning := range slices.Concat(w.source.warnings(), w.traffic.warnings) {
+		for _, warning := range wording.LeaveOnce(slices.Concat(w.source.warnings(), w.traffic.warnings)) {
 			n.warnings = append(n.warnings, fmt.Sprintf("%s %s: %s", who, wording.Join(copies, ", "), warning))
 		}
 	}

@@ -82,7 +82,7 @@ func (s nonlinearSource) traffic(ctx context.Context, tick float64, _ int) (*tra
 	}
 	t.warnings = s.Warnings()
 	if len(leaving) > 0 {
-		t.warnings = append(t.warnings, fmt.Sprintf("states may leave the box from %s: the guarantee holds only while they are inside it", someRegions(leaving)))
+		t.warnings = append(t.warnings, fmt.Sprintf("%s from %s: the guarantee holds only while they are inside it", wording.MayLeave, someRegions(leaving)))
 	}
 	if len(hasty) > 0 {
 		t.warnings = append(t.warnings, fmt.Sprintf("in %s the trigger may fire within one tick, so a run that gets there is lost", someRegions(hasty)))

@@ -3,8 +3,11 @@ package uppaal
 import (
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
+	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
 func (t *translation) describeNonlinear(ctx context.Context, p *process, model *cetc.Model) error {
@@ -23,7 +26,8 @@ func (t *translation) describeNonlinear(ctx context.Context, p *process, model *
 	if err := t.count(p.regions...); err != nil {
 		return err
 	}
-	t.warn(p, model.Warnings()...)
+	// What leaving the box means for the automaton has a warning of its own.
+	t.warn(p, slices.DeleteFunc(model.Warnings(), func(w string) bool { return strings.HasPrefix(w, wording.MayLeave) })...)
 	if zeno > 0 {
 		t.warn(p, fmt.Sprintf("the lower bound is under one clock unit in %d of its regions, "+
 			"where the automaton can sample without letting time pass", zeno))

@@ -9,6 +9,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
+	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )
@@ -152,7 +153,7 @@ func (t *translation) addAll(ctx context.Context) error {
 			return err
 		}
 		if p.leaves() {
-			t.warn(p, "once it is outside its box its automaton samples no more, so what is proved holds only inside the box")
+			t.warn(p, wording.MayLeave+": its automaton then samples no more, so what is proved holds only inside the box")
 		}
 		t.processes = append(t.processes, p)
 	}

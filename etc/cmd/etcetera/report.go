@@ -166,6 +166,7 @@ type reportOutline struct {
 
 func outlineReport(path string, sections []card.Section) reportOutline {
 	o := reportOutline{Page: path, Warnings: []string{}}
+	var said []string // without their headings
 	for _, s := range sections {
 		for _, part := range s.Parts {
 			for _, c := range part.Cards {
@@ -174,8 +175,9 @@ func outlineReport(path string, sections []card.Section) reportOutline {
 					warnings = []string{fmt.Sprintf("%q is left out: %v", part.Heading, c.Err)}
 				}
 				for _, w := range warnings {
-					if w = s.Heading + ": " + w; !slices.Contains(o.Warnings, w) {
-						o.Warnings = append(o.Warnings, w)
+					repeats := slices.ContainsFunc(said, func(earlier string) bool { return wording.Repeats(w, earlier) })
+					if line := s.Heading + ": " + w; !repeats && !slices.Contains(o.Warnings, line) {
+						o.Warnings, said = append(o.Warnings, line), append(said, w)
 					}
 				}
 			}

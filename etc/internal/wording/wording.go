@@ -2,6 +2,7 @@
 package wording
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -48,4 +49,30 @@ func Ranges(numbers []int, shortest int, dash string) string {
 		numbers = numbers[run:]
 	}
 	return strings.Join(parts, ",")
+}
+
+// MayLeave opens every warning that a nonlinear loop may leave its box. Saved files
+// hold it too.
+const MayLeave = "states may leave the box"
+
+// LeaveOnce keeps only the last of one loop's warnings that it may leave its box.
+// Each stage of the work says what that means for its own result.
+func LeaveOnce(warnings []string) []string {
+	leaves := func(warning string) bool { return strings.HasPrefix(warning, MayLeave) }
+	var kept []string
+	for i, warning := range warnings {
+		if !leaves(warning) || !slices.ContainsFunc(warnings[i+1:], leaves) {
+			kept = append(kept, warning)
+		}
+	}
+	return kept
+}
+
+// Repeats reports whether a warning only says an earlier one again, after the name
+// of its loop.
+func Repeats(warning, earlier string) bool {
+	if strings.HasPrefix(earlier, MayLeave) {
+		earlier = MayLeave
+	}
+	return strings.Contains(warning, ": "+earlier)
 }
