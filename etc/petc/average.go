@@ -1,6 +1,7 @@
 package petc
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
@@ -59,24 +61,33 @@ func (b Budget) validate() error {
 // can reach. The regions on those cycles are split until the bounds meet, or
 // until the budget, the precision or the time of ctx runs out.
 func SAIST(ctx context.Context, loop *Loop, budget Budget) (*Average, error) {
-	return naturalAverage(ctx, loop, budget, smallest)
+	return loop.average(ctx, cone.Strategy{}, budget, false)
 }
 
 // LAIST bounds the largest average inter-sample time, as [SAIST] does the smallest.
 func LAIST(ctx context.Context, loop *Loop, budget Budget) (*Average, error) {
-	return naturalAverage(ctx, loop, budget, largest)
+	return loop.average(ctx, cone.Strategy{}, budget, true)
 }
 
-func naturalAverage(ctx context.Context, loop *Loop, budget Budget, goal extreme) (*Average, error) {
-	if !loop.valid() {
+// average bounds the smallest or the largest average under a strategy.
+func (l *Loop) average(ctx context.Context, s cone.Strategy, budget Budget, largest bool) (*Average, error) {
+	if !l.valid() {
 		return nil, errNoLoop
 	}
-	g := refiningGeometry(loop.dynamics)
-	r, err := newRefinement(ctx, g, naturalPolicy(g, loop.dynamics, g.deadlines(ctx)))
+	if err := budget.validate(); err != nil {
+		return nil, err
+	}
+	b, err := cone.Extreme(ctx, l.dynamics, s, cone.Goal{Largest: largest, Budget: float64(cmp.Or(budget, 1))})
 	if err != nil {
 		return nil, err
 	}
-	return r.average(ctx, loop, budget, goal)
+	a := &Average{largest, b.Lower, b.Upper, b.Cycle, b.State, b.Attracting, b.Simulated, b.Pieces, l.Warnings(), l}
+	if !a.Exact() {
+		a.Warnings = append(a.Warnings, "the bounds did not meet: "+b.Stop)
+	} else if a.Cycle == nil {
+		a.Warnings = append(a.Warnings, "the value is proved, but no periodic run that has it: "+b.Stop)
+	}
+	return a, nil
 }
 
 func (a *Average) valid() bool { return a != nil && a.Lower != nil && a.Upper != nil && a.Loop.valid() }

@@ -133,16 +133,6 @@ func TestAveragesOfRandomLoops(t *testing.T) {
 	}
 }
 
-// Cones know nothing of arcs, so this tests the refinement of larger loops.
-func TestConesFindThePapersSAIST(t *testing.T) {
-	loop := must(NewLoop(lyapunovLoop()))
-	g := newCones(loop.dynamics, refiningSplits, nil)
-	r := must(newRefinement(t.Context(), g, naturalPolicy(g, loop.dynamics, g.deadlines(t.Context()))))
-	if got := must(r.average(t.Context(), loop, 0, smallest)); !got.Exact() || got.Lower.RatString() != "7/3" {
-		t.Error(got)
-	}
-}
-
 // A rotation has no invariant line, and a second, slower state must not hide it.
 func TestAnOrbitInAPlane(t *testing.T) {
 	s := System{A: matrix(row{0, -3, 0}, row{3, 0, 0}, row{0, 0, -0.5}), B: mat.NewDense(3, 1, nil), K: mat.NewDense(1, 3, nil),

@@ -3,11 +3,11 @@ package petc
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
-	"github.com/etcetera-go/etcetera/etc/internal/parallel"
+	"github.com/etcetera-go/etcetera/etc/internal/cone"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 )
 
 // Build returns the traffic model of a loop.
@@ -26,112 +26,34 @@ func Build(ctx context.Context, loop *Loop, options Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	g, err := newGeometry(d, options)
+	plan := options.plan()
+	if options.Solver == Z3 {
+		if plan.Z3, err = quadratic.FindZ3(cmp.Or(options.Z3Timeout, defaultZ3Timeout)); err != nil {
+			return nil, err
+		}
+	}
+	graph, err := cone.Build(ctx, d, plan)
 	if err != nil {
 		return nil, err
 	}
-	if _, timed := ctx.Deadline(); !timed || options.Depth <= 1 || d.n == 2 {
-		return build(ctx, g, d, loop, options)
-	}
-	// A finished model of depth 1 is worth more than a deep one that is mostly undecided.
-	shallow := options
-	shallow.Depth = 1
-	fallback, err := build(ctx, g, d, loop, shallow)
-	if err != nil {
-		return nil, err
-	}
-	m, err := build(ctx, g, d, loop, options)
-	if errors.Is(err, errOutOfTime) || err == nil && ctx.Err() != nil && 2*countUndecided(m.edges) > len(m.edges) {
-		fallback.warn("time ran out before depth %d was reached, so the model has depth 1", options.Depth)
-		return fallback, nil
-	}
-	return m, err
-}
-
-func build(ctx context.Context, g geometry, d *dynamics, loop *Loop, options Options) (*Model, error) {
-	m := &Model{loop: loop, options: options}
-	cells, err := m.regionCells(ctx, g, d)
-	if err != nil {
-		return nil, err
-	}
-	part := newPartition(g, d, cells)
-	m.regions = part.regions
-	allowed := newActions(options, m.regions)
-	times, total := allowed.byRegion(m.regions)
-	if total > maxEdges {
-		return nil, errTooManyEdges
-	}
-	if m.edges, err = g.edges(ctx, part, times); err != nil {
-		return nil, err
-	}
-	if err := cmp.Or(g.err(), parallel.Interrupted(ctx)); err != nil {
-		return nil, err
-	}
-	m.unblock(times)
-
-	if ctx.Err() != nil && !m.Exact() {
-		m.warn("time ran out, so the open questions are kept as undecided regions and edges")
-	}
-	largest := m.regions[len(m.regions)-1].Deadline()
-	if allowed.last < largest {
-		m.warn("kmaxextra = %d is below the largest deadline, %d, so the regions past it have no natural edges", allowed.last, largest)
+	m := newModel(loop, options, graph)
+	if largest := m.regions[len(m.regions)-1].Deadline(); 0 < options.MaxAfter && options.MaxAfter < largest {
+		m.warnings = append(m.warnings, fmt.Sprintf("kmaxextra = %d is below the largest deadline, %d, so the regions past it have no natural edges", options.MaxAfter, largest))
 	}
 	return m, nil
 }
 
-func (m *Model) warn(format string, args ...any) {
-	m.warnings = append(m.warnings, fmt.Sprintf(format, args...))
-}
-
-// regionCells returns the cells of the regions that the options ask for.
-func (m *Model) regionCells(ctx context.Context, g geometry, d *dynamics) ([]*cell, error) {
-	plain := g.deadlines(ctx)
-	depth := max(1, m.options.Depth)
-	enough := func(level, longer []*cell) bool { return false }
-	if depth > 1 && (m.options.StopAtSAIST || m.options.RefineCycle) {
-		goal, words, err := m.refineToSAIST(ctx, g, d, plain, depth)
-		if err != nil || words != nil {
-			return cellsOfWords(ctx, g, d, plain, words), err
-		}
-		enough = func(level, longer []*cell) bool { return reachesMean(ctx, level, longer, goal) }
+func newModel(loop *Loop, options Options, graph *cone.Graph) *Model {
+	m := &Model{loop: loop, options: options, cones: graph.Regions, warnings: graph.Warnings}
+	total := 0
+	for i, r := range graph.Regions {
+		m.regions, total = append(m.regions, Region(r)), total+len(graph.Edges[i])
 	}
-	level := plain
-	for level[0].length < depth {
-		longer, err := deepen(ctx, g, d, plain, level)
-		if ctx.Err() != nil {
-			m.warn("time ran out at depth %d of %d", level[0].length, depth)
-			return level, parallel.Interrupted(ctx)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if enough(level, longer) {
-			break
-		}
-		level = longer
-	}
-	return level, nil
-}
-
-// unblock gives an undecided self-loop to each action that has no successor. Its
-// region is empty, or all its states reach the origin, so no behaviour is lost
-// without it; but a game on the model must never win or lose by being stuck.
-func (m *Model) unblock(times [][]int) {
-	var loops []Edge
-	next := 0
-	for from, list := range times {
-		for _, after := range list {
-			first := next
-			for next < len(m.edges) && m.edges[next].From == from && m.edges[next].After == after {
-				next++
-			}
-			if next == first {
-				loops = append(loops, Edge{From: from, After: after, To: from})
-			}
+	m.edges = slices.Grow(m.edges, total)
+	for _, list := range graph.Edges {
+		for _, e := range list {
+			m.edges = append(m.edges, Edge(e))
 		}
 	}
-	if len(loops) > 0 {
-		m.edges = append(m.edges, loops...)
-		slices.SortFunc(m.edges, compareEdges)
-	}
+	return m
 }

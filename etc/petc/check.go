@@ -42,7 +42,7 @@ func (m *Model) Check(ctx context.Context, steps int, seed uint64) (Replay, erro
 	if steps < 0 {
 		return r, badinput.Errorf("the number of steps must not be negative, but is %d", steps)
 	}
-	allowed := newActions(m.options, m.regions)
+	allowed := newActions(m.options, m.cones)
 	s := newSimulator(m.loop, max(allowed.last, m.loop.kmax))
 	for _, region := range m.regions {
 		if region.Witness != nil {
@@ -125,7 +125,7 @@ const closeCall = 1e-10
 func newSimulator(l *Loop, checks int) *simulator {
 	n := l.Dim()
 	s := &simulator{kmax: l.kmax, both: make([]float64, 2*n)}
-	for _, e := range l.dynamics.scale {
+	for _, e := range l.scale {
 		s.units = append(s.units, math.Ldexp(1, e))
 	}
 	var bk mat.Dense

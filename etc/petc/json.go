@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
 )
 
@@ -106,7 +107,7 @@ func (l *Loop) UnmarshalJSON(data []byte) error {
 }
 
 // restore completes a plant with the matrices that were saved beside it.
-func (l *Loop) restore(doc savedLoop) (err error) {
+func (l *Loop) restore(doc savedLoop) error {
 	n := l.Dim()
 	if err := l.trigger.validate(n); err != nil {
 		return err
@@ -126,8 +127,7 @@ func (l *Loop) restore(doc savedLoop) (err error) {
 		}
 	}
 	l.derived = doc.Derived
-	l.dynamics, err = newDynamics(l)
-	return err
+	return l.lift()
 }
 
 type savedModel struct {
@@ -179,7 +179,7 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 	if err := doc.Options.validate(); err != nil {
 		return err
 	}
-	loaded := Model{doc.Loop, doc.Options, doc.Regions, doc.Edges, doc.Warnings}
+	loaded := Model{doc.Loop, doc.Options, doc.Regions, conesOf(doc.Regions), doc.Edges, doc.Warnings}
 	if err := loaded.checkEdges(); err != nil {
 		return err
 	}
@@ -192,14 +192,14 @@ func checkRegions(loop *Loop, regions []Region) error {
 	switch {
 	case !loop.valid():
 		return badinput.Errorf(`the saved document has no "loop"`)
-	case len(regions) == 0 || len(regions) > maxRegions:
-		return badinput.Errorf("the saved document has %d regions, but must have 1 to %d", len(regions), maxRegions)
+	case len(regions) == 0 || len(regions) > cone.MaxRegions:
+		return badinput.Errorf("the saved document has %d regions, but must have 1 to %d", len(regions), cone.MaxRegions)
 	}
 	for i, r := range regions {
 		switch {
 		case len(r.Word) == 0 || len(r.Word) > maxDepth || slices.Min(r.Word) < 1 || slices.Max(r.Word) > loop.kmax:
 			return badinput.Errorf("region %d needs a word of 1 to %d deadlines between 1 and %d", i, maxDepth, loop.kmax)
-		case i > 0 && (slices.Compare(regions[i-1].Word, r.Word) > 0 || startsWith(r.Word, regions[i-1].Word)):
+		case i > 0 && (slices.Compare(regions[i-1].Word, r.Word) > 0 || cone.StartsWith(r.Word, regions[i-1].Word)):
 			return badinput.Errorf("region %d, with the word %v, is out of order or overlaps the one before", i, r)
 		case !loop.fitsWitness(r.Witness):
 			return badinput.Errorf("the witness of region %d is not a nonzero state of %d numbers", i, loop.Dim())
@@ -215,11 +215,14 @@ func (l *Loop) fitsWitness(x []float64) bool {
 // checkEdges orders saved edges, and requires them to match the options.
 func (m *Model) checkEdges() error {
 	slices.SortFunc(m.edges, compareEdges)
-	times, total := newActions(m.options, m.regions).byRegion(m.regions)
-	if total > maxEdges {
-		return errTooManyEdges
+	times, err := m.options.times(m.cones)
+	if err != nil {
+		return err
 	}
-	covered := 0
+	covered, total := 0, 0
+	for _, list := range times {
+		total += len(list)
+	}
 	for i, e := range m.edges {
 		if min(e.From, e.To) < 0 || max(e.From, e.To) >= len(m.regions) {
 			return badinput.Errorf("the edge from %d to %d names a region that does not exist", e.From, e.To)

@@ -13,8 +13,4 @@ const (
 	// maxDepth bounds the length of a word. It is the depth that the paper passes
 	// when it lets the refinement stop by itself.
 	maxDepth = 100
-	// maxRegions and maxEdges keep a planar model under about 1.5 GB while it is
-	// built, saved or loaded.
-	maxRegions = 100_000
-	maxEdges   = 4_000_000
 )

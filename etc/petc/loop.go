@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
@@ -36,7 +37,8 @@ type Loop struct {
 	lyapunov, dissipation *mat.Dense // both may be nil
 	derived               derived
 	q                     []*mat.Dense // the trigger at each check, or one for all
-	dynamics              *dynamics
+	scale                 []int        // the exponents of the balanced units
+	dynamics              *cone.Dynamics
 }
 
 // derived tells which Lyapunov matrices the user left out. They belong to one gain.
@@ -60,7 +62,7 @@ func NewLoop(s System) (*Loop, error) {
 		return nil, err
 	}
 	l.q = l.triggerMatrices()
-	if l.dynamics, err = newDynamics(l); err != nil {
+	if err := l.lift(); err != nil {
 		return nil, err
 	}
 	return l, nil
@@ -212,7 +214,7 @@ func (l *Loop) Warnings() []string {
 		return nil
 	}
 	var warnings []string
-	if radius := spectralRadius(l.dynamics.flows[0].Round().Dense()); radius >= 1 {
+	if radius := spectralRadius(l.dynamics.Flow(1)); radius >= 1 {
 		warnings = append(warnings, fmt.Sprintf("the loop is unstable even if sampled at every check: M(h) has spectral radius %.6g (the input is u = +Kx̂)", radius))
 	}
 	if !nearlySymmetric(l.q[0]) {

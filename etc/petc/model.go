@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
@@ -32,6 +33,14 @@ func (r Region) Deadline() int {
 // String returns the word, as "8" or "8,1,1".
 func (r Region) String() string { return wording.Join(r.Word, ",") }
 
+func conesOf(regions []Region) []cone.Region {
+	cones := make([]cone.Region, len(regions))
+	for i, r := range regions {
+		cones[i] = cone.Region(r)
+	}
+	return cones
+}
+
 // An Edge says that some state of the region From, sampled after a number of
 // checks, lands in the region To. It is natural if After is the deadline of
 // From, and otherwise early or late.
@@ -53,8 +62,9 @@ func compareEdges(a, b Edge) int {
 type Model struct {
 	loop     *Loop
 	options  Options
-	regions  []Region // by word; no word starts another
-	edges    []Edge   // by From, After, To
+	regions  []Region      // by word; no word starts another
+	cones    []cone.Region // the same
+	edges    []Edge        // by From, After, To
 	warnings []string
 }
 
@@ -99,17 +109,12 @@ func (m *Model) Undecided() (regions, edges int) {
 			regions++
 		}
 	}
-	return regions, countUndecided(m.Edges())
-}
-
-func countUndecided(edges []Edge) int {
-	count := 0
-	for _, e := range edges {
+	for _, e := range m.Edges() {
 		if e.Witness == nil {
-			count++
+			edges++
 		}
 	}
-	return count
+	return regions, edges
 }
 
 // Exact reports whether every region and edge has a witness.
@@ -135,45 +140,20 @@ func (m *Model) Locate(x []float64) (int, error) {
 	if !m.valid() {
 		return 0, errNoModel
 	}
-	return m.loop.locate(m.regions, x)
+	return m.loop.locate(m.cones, x)
 }
 
-func (l *Loop) locate(regions []Region, x []float64) (int, error) {
+func (l *Loop) locate(regions []cone.Region, x []float64) (int, error) {
 	if err := l.checkState(x); err != nil {
 		return 0, err
 	}
 	if floats.Norm(x, 1) == 0 {
 		return -1, nil
 	}
-	if i := l.dynamics.locate(regions, l.dynamics.inward(x)); i >= 0 {
+	if i := l.dynamics.Locate(regions, x); i >= 0 {
 		return i, nil
 	}
 	return 0, fmt.Errorf("the state %v lies in no region: the model is incomplete, or the state is on a boundary to within rounding", x)
-}
-
-// locate follows the deadlines of z in floating point until they spell the word
-// of a region. It returns −1 if they do not.
-func (d *dynamics) locate(regions []Region, z []float64) int {
-	for word := make([]int, 0, 8); ; {
-		k := d.deadline(z)
-		word = append(word, k)
-		i, found := findWord(regions, word)
-		if found {
-			return i
-		}
-		if i == len(regions) || !startsWith(regions[i].Word, word) {
-			return -1
-		}
-		z = d.step(z, k)
-	}
-}
-
-func findWord(regions []Region, word []int) (int, bool) {
-	return slices.BinarySearchFunc(regions, word, func(r Region, w []int) int { return slices.Compare(r.Word, w) })
-}
-
-func startsWith(word, prefix []int) bool {
-	return len(word) >= len(prefix) && slices.Equal(word[:len(prefix)], prefix)
 }
 
 // An Inequality is xᵀNx > 0 if Fires is set, and otherwise xᵀNx ≤ 0.
@@ -193,11 +173,11 @@ func (m *Model) Inequalities(region int) ([]Inequality, error) {
 	}
 	l, d := m.loop, m.loop.dynamics
 	var list []Inequality
-	held := identity(d.n) // takes x to the state at the last sample
+	held := identity(l.Dim()) // takes x to the state at the last sample
 	for _, deadline := range m.regions[region].Word {
 		var current mat.Dense
 		for k := 1; k <= deadline; k++ {
-			current.Mul(d.flow(k), held)
+			current.Mul(d.Flow(k), held)
 			if k < l.kmax {
 				var both, form mat.Dense
 				both.Stack(&current, held)

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/cone"
 )
 
 // A Solver says how hard to try on loops that do not have two states. Planar
@@ -76,12 +77,12 @@ type actions struct {
 	isDeadline map[int]bool
 }
 
-func newActions(o Options, regions []Region) actions {
+func newActions(o Options, regions []cone.Region) actions {
 	a := actions{Options: o, last: o.MaxAfter, isDeadline: map[int]bool{}}
 	for _, r := range regions {
-		a.isDeadline[r.Deadline()] = true
+		a.isDeadline[r.Word[0]] = true
 		if o.MaxAfter == 0 {
-			a.last = max(a.last, r.Deadline())
+			a.last = max(a.last, r.Word[0])
 		}
 	}
 	return a
@@ -105,18 +106,23 @@ func (a actions) of(deadline int) []int {
 	return list
 }
 
-// byRegion lists the sampling times of each region, and counts them all.
-func (a actions) byRegion(regions []Region) (lists [][]int, total int) {
-	lists = make([][]int, len(regions))
-	shared := map[int][]int{}
+// times lists the sampling times of each region.
+func (o Options) times(regions []cone.Region) ([][]int, error) {
+	allowed, lists, total := newActions(o, regions), make([][]int, len(regions)), 0
 	for i, r := range regions {
-		if _, ok := shared[r.Deadline()]; !ok {
-			shared[r.Deadline()] = a.of(r.Deadline())
+		if i > 0 && r.Word[0] == regions[i-1].Word[0] {
+			lists[i] = lists[i-1]
+		} else {
+			lists[i] = allowed.of(r.Word[0])
 		}
-		lists[i] = shared[r.Deadline()]
-		if total += len(lists[i]); total > maxEdges {
-			break
+		if total += len(lists[i]); total > cone.MaxEdges {
+			return nil, cone.ErrTooManyEdges
 		}
 	}
-	return lists, total
+	return lists, nil
+}
+
+// plan returns what the options ask of the engine, apart from z3.
+func (o Options) plan() cone.Plan {
+	return cone.Plan{Effort: cone.Effort{RelaxOnly: o.Solver == SDR}, Depth: max(1, o.Depth), StopAtMean: o.StopAtSAIST, RefineCycle: o.RefineCycle, Times: o.times}
 }

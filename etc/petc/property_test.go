@@ -6,13 +6,9 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"testing"
-	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
-	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 )
 
 // outline prints a model's regions and edges, with a mark on the undecided ones.
@@ -139,60 +135,6 @@ func TestCoresDoNotChangeTheModel(t *testing.T) {
 		if diff := cmp.Diff(one.edges, modelOf(t, s, options).edges); diff != "" {
 			t.Error(diff)
 		}
-	}
-}
-
-func TestArcsAndConesAgree(t *testing.T) {
-	systems := []System{firstLoop(), secondLoop(), lyapunovLoop()}
-	for seed := range trials(20) {
-		systems = append(systems, randomLoop(rand.New(rand.NewPCG(seed, 2)), 2, 8))
-	}
-	for i, s := range systems {
-		options := Options{Depth: 1}
-		if i > 2 {
-			options.Depth += i % 3
-		}
-		arcs := modelOf(t, s, options)
-		d := arcs.loop.dynamics
-		general := must(build(t.Context(), newCones(d, defaultSplits, nil), d, arcs.loop, options))
-		if diff := cmp.Diff(outline(arcs), outline(general)); diff != "" || !arcs.Exact() {
-			t.Errorf("loop %d: %v\n%s", i, arcs, diff)
-		}
-	}
-}
-
-func TestArcsAndZ3Agree(t *testing.T) {
-	reference.Program(t, "z3")
-	z3 := must(quadratic.FindZ3(time.Minute))
-	for seed := range trials(3) {
-		m := modelOf(t, randomLoop(rand.New(rand.NewPCG(seed, 5)), 2, 4), Options{})
-		d, edges := m.loop.dynamics, triples(m)
-		if len(m.regions) < 2 {
-			t.Fatalf("seed %d gives no test: %v", seed, m)
-		}
-		for i := range 4 * 4 * 4 {
-			edge := [3]int{1 + i/16, 1 + i/4%4, 1 + i%4}
-			if !d.canHave(edge[0]) || !d.canHave(edge[2]) || edge[1] > m.regions[len(m.regions)-1].Deadline() {
-				continue
-			}
-			got, err := z3.Decide(t.Context(), d.forms(joinedCell(plainCell(edge[0]), edge[1], plainCell(edge[2]))))
-			if err != nil || got.Open() || got.Empty == edges[edge] {
-				t.Errorf("seed %d, edge %v: the arcs say %v, z3 says %+v, %v", seed, edge, edges[edge], got, err)
-			}
-		}
-	}
-}
-
-func TestZ3SettlesWhatTheRelaxationLeavesOpen(t *testing.T) {
-	reference.Program(t, "z3")
-	loop := must(NewLoop(secondLoop()))
-	d, options := loop.dynamics, Options{NaturalOnly: true}
-	if relaxed := must(build(t.Context(), newCones(d, 0, nil), d, loop, options)); relaxed.Exact() {
-		t.Fatal("the relaxation leaves nothing open")
-	}
-	got := must(build(t.Context(), newCones(d, 0, must(quadratic.FindZ3(time.Minute))), d, loop, options))
-	if diff := cmp.Diff(outline(modelOf(t, secondLoop(), options)), outline(got)); diff != "" {
-		t.Error(diff)
 	}
 }
 

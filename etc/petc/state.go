@@ -23,7 +23,7 @@ func (l *Loop) Flow(t float64) (*mat.Dense, error) {
 		return identity(l.Dim()), nil
 	}
 	if k := math.Round(t / l.period); k <= float64(l.kmax) && k*l.period == t {
-		return l.dynamics.flow(int(k)), nil
+		return l.dynamics.Flow(int(k)), nil
 	}
 	m := l.sampled(l.hold(t)).Round()
 	if !m.Finite() {
@@ -49,7 +49,7 @@ func (l *Loop) Deadline(x []float64) (int, error) {
 	if err := l.checkState(x); err != nil {
 		return 0, err
 	}
-	return l.dynamics.deadline(l.dynamics.inward(x)), nil
+	return l.dynamics.Deadline(x), nil
 }
 
 // Fires reports whether the loop samples at check k, counted from 1, given the

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
@@ -29,7 +30,8 @@ type Rule struct {
 type Strategy struct {
 	loop     *Loop
 	rules    []Rule
-	regions  []Region // the rules' words
+	regions  []Region      // the rules' words
+	policy   cone.Strategy // the rules
 	saist    *Average
 	warnings []string
 }
@@ -53,7 +55,9 @@ func Optimize(ctx context.Context, model *Model, budget Budget) (*Strategy, erro
 		return nil, err
 	}
 	s := newStrategy(model.loop, rules, model.warnings)
-	if s.saist, err = s.refine(ctx, budget, nil); err != nil {
+	whole := s.policy
+	whole.Whole = true
+	if s.saist, err = model.loop.average(ctx, whole, budget, false); err != nil {
 		return nil, err
 	}
 	// The game's own guarantee is the better bound if the refinement had no time.
@@ -67,7 +71,9 @@ func newStrategy(loop *Loop, rules []Rule, warnings []string) *Strategy {
 	s := &Strategy{loop: loop, rules: rules, warnings: warnings}
 	for _, rule := range rules {
 		s.regions = append(s.regions, Region{Word: rule.Word})
+		s.policy.After = append(s.policy.After, rule.After)
 	}
+	s.policy.Regions = conesOf(s.regions)
 	return s
 }
 
@@ -97,7 +103,7 @@ func (s *Strategy) After(x []float64) (int, error) {
 	if !s.valid() {
 		return 0, errNoStrategy
 	}
-	region, err := s.loop.locate(s.regions, x)
+	region, err := s.loop.locate(s.policy.Regions, x)
 	switch {
 	case err != nil:
 		return 0, err
@@ -105,8 +111,16 @@ func (s *Strategy) After(x []float64) (int, error) {
 		return s.loop.kmax, nil
 	}
 	// Near a boundary, rounding may have put x on its later side.
-	d := s.loop.dynamics
-	return min(s.rules[region].After, d.earliestDeadline(d.inward(x))), nil
+	return min(s.rules[region].After, s.loop.dynamics.EarliestDeadline(x)), nil
+}
+
+// Verify bounds the SAIST of the real loop under the strategy anew, as [SAIST]
+// does without one. It refuses a strategy that has no rule for some state.
+func (s *Strategy) Verify(ctx context.Context, budget Budget) (*Average, error) {
+	if !s.valid() {
+		return nil, errNoStrategy
+	}
+	return s.loop.average(ctx, s.policy, budget, false)
 }
 
 // shownRules is the most rules that a summary lists.

@@ -1,4 +1,4 @@
-package petc
+package cone
 
 import (
 	"context"

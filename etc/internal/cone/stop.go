@@ -1,4 +1,4 @@
-package petc
+package cone
 
 import (
 	"context"
@@ -8,22 +8,22 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/game/meanpayoff"
 )
 
-// refineToSAIST serves the options StopAtSAIST and RefineCycle. It returns the
+// refineToMean serves StopAtMean and RefineCycle. It returns the
 // best lower bound on the SAIST that the default budget gives. For RefineCycle it
 // also returns the words of the refined regions, cut to the depth.
-func (m *Model) refineToSAIST(ctx context.Context, g geometry, d *dynamics, plain []*cell, depth int) (*big.Rat, [][]int, error) {
+func (m *Graph) refineToMean(ctx context.Context, g geometry, d *Dynamics, plain []*cell, plan Plan) (*big.Rat, [][]int, error) {
 	r, err := newRefinement(ctx, g, naturalPolicy(g, d, plain))
 	if err != nil {
 		return nil, nil, err
 	}
-	b, err := r.bracket(ctx, 0, smallest)
+	b, err := r.bracket(ctx, Goal{Budget: 1})
 	if err != nil {
 		return nil, nil, err
 	}
 	if b.outer.Cmp(b.inner) != 0 {
 		m.warn("the SAIST is only known to lie between %s and %s checks: %s", b.outer.RatString(), b.inner.RatString(), b.stop)
 	}
-	if !m.options.RefineCycle {
+	if !plan.RefineCycle {
 		return b.outer, nil, nil
 	}
 	if b.mayRest { // the pieces need not cover the states that reach the origin
@@ -33,10 +33,10 @@ func (m *Model) refineToSAIST(ctx context.Context, g geometry, d *dynamics, plai
 	var words [][]int
 	for _, p := range r.pieces {
 		word := p.cell.word()
-		words = append(words, word[:min(depth, len(word))])
+		words = append(words, word[:min(plan.Depth, len(word))])
 	}
 	slices.SortFunc(words, slices.Compare)
-	if words = slices.CompactFunc(words, slices.Equal); len(words) > maxRegions {
+	if words = slices.CompactFunc(words, slices.Equal); len(words) > MaxRegions {
 		return nil, nil, errTooManyRegions
 	}
 	return b.outer, words, nil

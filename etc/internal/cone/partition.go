@@ -1,4 +1,4 @@
-package petc
+package cone
 
 import (
 	"cmp"
@@ -7,13 +7,9 @@ import (
 	"sort"
 	"sync/atomic"
 
-	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
-	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
-
-var errTooManyRegions = badinput.Fieldf("depth", "the model would have over %s: lower the depth", wording.Count(maxRegions, "region"))
 
 // deepen returns the cells of all words that are one deadline longer than those
 // of level. Both lists are in the order of their words, and plain is level 1.
@@ -21,7 +17,7 @@ var errTooManyRegions = badinput.Fieldf("depth", "the model would have over %s: 
 // A word exists only if it does without its first deadline, and without its
 // last. The exception is a word that ends on the origin, where all deadlines are
 // the heartbeat even if no other state has that one.
-func deepen(ctx context.Context, g geometry, d *dynamics, plain, level []*cell) ([]*cell, error) {
+func deepen(ctx context.Context, g geometry, d *Dynamics, plain, level []*cell) ([]*cell, error) {
 	stage := progress.Start(ctx, "regions", len(level))
 	rest := restingCell(d.kmax, level[0].length)
 	if compareWords(level[len(level)-1], rest) == 0 {
@@ -41,7 +37,7 @@ func deepen(ctx context.Context, g geometry, d *dynamics, plain, level []*cell) 
 				longer[i] = append(longer[i], joined)
 			}
 		}
-		if count.Add(int64(len(longer[i]))) > maxRegions {
+		if count.Add(int64(len(longer[i]))) > MaxRegions {
 			return errTooManyRegions
 		}
 		return parallel.Interrupted(ctx)
@@ -77,7 +73,7 @@ func restingCell(kmax, length int) *cell {
 }
 
 // cellsOfWords returns the cells of those words that are not proved empty.
-func cellsOfWords(ctx context.Context, g geometry, d *dynamics, plain []*cell, words [][]int) []*cell {
+func cellsOfWords(ctx context.Context, g geometry, d *Dynamics, plain []*cell, words [][]int) []*cell {
 	var spell func(word []int) *cell
 	spell = func(word []int) *cell {
 		head := cellOf(plain, word[0])

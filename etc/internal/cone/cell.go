@@ -1,16 +1,12 @@
-package petc
+package cone
 
 import (
 	"cmp"
 	"context"
 	"slices"
-	"sort"
-	"sync/atomic"
 
-	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/arc"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
-	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
 // A cell is a set of states, given by where they go. A plain cell holds the
@@ -57,9 +53,9 @@ type geometry interface {
 	// witnesses returns a balanced state of each cell, or nil where it knows none.
 	// The cells must partition the states.
 	witnesses(cells []*cell) [][]float64
-	// edges returns the edges between regions that partition the states, ordered,
-	// for the sampling times listed for each region.
-	edges(ctx context.Context, p partition, times [][]int) ([]Edge, error)
+	// edges returns the ordered edges from each of some regions that partition the
+	// states, for the sampling times listed for it.
+	edges(ctx context.Context, p partition, times [][]int) ([][]Edge, error)
 	// cost estimates the microseconds of a join with the given tail.
 	cost(tail *cell) float64
 	// resolves reports whether the precision suffices to tell parts of c apart.
@@ -68,22 +64,22 @@ type geometry interface {
 	err() error
 }
 
-func newGeometry(d *dynamics, o Options) (geometry, error) {
-	var z3 *quadratic.Z3
-	if o.Solver == Z3 {
-		var err error
-		if z3, err = quadratic.FindZ3(cmp.Or(o.Z3Timeout, defaultZ3Timeout)); err != nil {
-			return nil, err
-		}
+// An Effort says how hard to try on dynamics that do not have two states.
+type Effort struct {
+	// RelaxOnly stops at the semidefinite relaxation, and splits no cone.
+	RelaxOnly bool
+	// Z3, unless it is nil, is asked about whatever stays open.
+	Z3 *quadratic.Z3
+}
+
+func (d *Dynamics) geometry(e Effort) geometry {
+	switch {
+	case d.n == 2:
+		return newPlane(d)
+	case e.RelaxOnly:
+		return newCones(d, 0, e.Z3)
 	}
-	if d.n == 2 {
-		return newPlane(d), nil
-	}
-	splits := defaultSplits
-	if o.Solver == SDR {
-		splits = 0
-	}
-	return newCones(d, splits, z3), nil
+	return newCones(d, defaultSplits, e.Z3)
 }
 
 // A partition is the regions of a model, each with its cell.
@@ -93,7 +89,7 @@ type partition struct {
 }
 
 // newPartition orders cells that partition the states by word.
-func newPartition(g geometry, d *dynamics, cells []*cell) partition {
+func newPartition(g geometry, d *Dynamics, cells []*cell) partition {
 	cells = slices.Clone(cells)
 	slices.SortFunc(cells, compareWords)
 	p := partition{make([]Region, len(cells)), cells}
@@ -111,35 +107,3 @@ func compareWords(a, b *cell) int {
 	}
 	return 0 // no word of a partition starts another
 }
-
-// mayFollow reports whether the words allow an edge. After a natural sample the
-// rest of the word is known, and the boundaries of the two regions coincide
-// exactly, which no computation with margins could tell.
-func mayFollow(from []int, after int, to []int) bool {
-	return after != from[0] || startsWith(to, from[1:]) || startsWith(from[1:], to)
-}
-
-// followers returns the range of the regions that mayFollow allows.
-func followers(regions []Region, from, after int) (first, end int) {
-	word := regions[from].Word
-	if after != word[0] {
-		return 0, len(regions)
-	}
-	order := func(i int) int {
-		common := min(len(word)-1, len(regions[i].Word))
-		return slices.Compare(regions[i].Word[:common], word[1:1+common])
-	}
-	return sort.Search(len(regions), func(i int) bool { return order(i) >= 0 }), sort.Search(len(regions), func(i int) bool { return order(i) > 0 })
-}
-
-// An edgeCount enforces maxEdges while several goroutines find edges.
-type edgeCount struct{ atomic.Int64 }
-
-func (c *edgeCount) add(n int) error {
-	if c.Add(int64(n)) > maxEdges {
-		return errTooManyEdges
-	}
-	return nil
-}
-
-var errTooManyEdges = badinput.Fieldf("depth", "the model would have over %s: lower the depth, check less often, or keep fewer sampling times (etc_only, early_trigger_only)", wording.Count(maxEdges, "edge"))

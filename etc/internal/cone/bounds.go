@@ -1,7 +1,6 @@
-package petc
+package cone
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math/big"
@@ -49,32 +48,10 @@ type bracket struct {
 	stop string
 }
 
-func (r *refinement) average(ctx context.Context, loop *Loop, budget Budget, goal extreme) (*Average, error) {
-	b, err := r.bracket(ctx, budget, goal)
-	if err != nil {
-		return nil, err
-	}
-	a := &Average{Largest: goal == largest, Lower: b.outer, Upper: new(big.Rat).Set(b.inner), Regions: len(r.pieces), Warnings: loop.Warnings(), Loop: loop}
-	if goal == largest {
-		a.Lower, a.Upper = a.Upper, a.Lower
-	}
-	if b.attained() {
-		a.Cycle, a.State, a.Attracting = b.orbit.times, r.outward(b.orbit.state), b.orbit.attracting
-	}
-	if b.simulated != nil {
-		a.Simulated, _ = b.simulated.Float64()
-	}
-	if !a.Exact() {
-		a.Warnings = append(a.Warnings, "the bounds did not meet: "+b.stop)
-	} else if a.Cycle == nil {
-		a.Warnings = append(a.Warnings, "the value is proved, but no periodic run that has it: "+b.stop)
-	}
-	return a, nil
-}
-
-func (r *refinement) bracket(ctx context.Context, budget Budget, goal extreme) (*bracket, error) {
-	if err := budget.validate(); err != nil {
-		return nil, err
+func (r *refinement) bracket(ctx context.Context, wanted Goal) (*bracket, error) {
+	goal := smallest
+	if wanted.Largest {
+		goal = largest
 	}
 	b := &bracket{refinement: r, goal: goal, tried: map[string]bool{}}
 	b.mayRest = slices.ContainsFunc(slices.Compact(slices.Sorted(slices.Values(r.after))), func(k int) bool { return !r.invertible(k) })
@@ -99,7 +76,7 @@ func (r *refinement) bracket(ctx context.Context, budget Budget, goal extreme) (
 		}
 	}
 
-	limit := float64(cmp.Or(budget, 1)) * defaultWork
+	limit := wanted.Budget * defaultWork
 	stage, shown := progress.Start(ctx, "refining", 100), 0
 	defer stage.Finish()
 	for b.stop == "" {

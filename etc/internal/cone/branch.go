@@ -1,4 +1,4 @@
-package petc
+package cone
 
 import (
 	"slices"
@@ -22,11 +22,11 @@ type branch struct {
 
 // newBranch returns the tree of regions[first:last+1], which share the given
 // word. p takes a state to the end of that word.
-func (d *dynamics) newBranch(regions []Region, word []int, first, last int, p ball.Precise) *branch {
+func (d *Dynamics) newBranch(regions []Region, word []int, first, last int, p ball.Precise) *branch {
 	b := &branch{word: word, first: first, last: last, reach: rounded(p)}
 	for i := first; i <= last; {
 		prefix, end := regions[i].Word[:len(word)+1], i
-		for end < last && startsWith(regions[end+1].Word, prefix) {
+		for end < last && StartsWith(regions[end+1].Word, prefix) {
 			end++
 		}
 		child := &branch{word: prefix, first: i, last: end}
@@ -40,7 +40,7 @@ func (d *dynamics) newBranch(regions []Region, word []int, first, last int, p ba
 
 // aim returns a copy of the tree below b with the forms for a state that is first
 // mapped by m.
-func (d *dynamics) aim(b branch, m ball.Matrix) *branch {
+func (d *Dynamics) aim(b branch, m ball.Matrix) *branch {
 	if len(b.children) == 0 {
 		return &b
 	}

@@ -1,4 +1,4 @@
-package petc
+package cone
 
 import (
 	"context"
@@ -6,22 +6,6 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 )
-
-// A policy says after how many checks the states of each region are sampled.
-type policy struct {
-	*dynamics
-	partition
-	after []int
-}
-
-// naturalPolicy samples the plain cells at their deadlines.
-func naturalPolicy(g geometry, d *dynamics, plain []*cell) policy {
-	p := policy{dynamics: d, partition: newPartition(g, d, plain)}
-	for _, r := range p.regions {
-		p.after = append(p.after, r.Deadline())
-	}
-	return p
-}
 
 // A refinement is a graph that has every run of a loop under a policy, apart
 // from those that reach the origin. Its nodes are pieces of the policy's regions.
@@ -54,7 +38,7 @@ type link struct {
 // split again later, when it matters.
 const refiningSplits = 20
 
-func refiningGeometry(d *dynamics) geometry {
+func refiningGeometry(d *Dynamics) geometry {
 	if d.n == 2 {
 		return newPlane(d)
 	}
@@ -68,7 +52,7 @@ func newRefinement(ctx context.Context, g geometry, p policy) (*refinement, erro
 		r.pieces = append(r.pieces, &piece{cell: c, region: i, index: i})
 		times[i] = p.after[i : i+1]
 	}
-	var edges []Edge
+	var edges [][]Edge
 	var err error
 	if ctx.Err() == nil {
 		edges, err = g.edges(ctx, p.partition, times)
@@ -79,12 +63,13 @@ func newRefinement(ctx context.Context, g geometry, p policy) (*refinement, erro
 	if err != nil {
 		return nil, err
 	}
-	candidates := make([]candidate, len(edges))
-	for i, e := range edges {
-		candidates[i] = candidate{from: r.pieces[e.From], to: r.pieces[e.To]}
+	var candidates []candidate
+	for _, e := range slices.Concat(edges...) {
+		c := candidate{from: r.pieces[e.From], to: r.pieces[e.To]}
 		if e.Witness != nil {
-			candidates[i].hint = p.inward(e.Witness)
+			c.hint = p.inward(e.Witness)
 		}
+		candidates = append(candidates, c)
 	}
 	r.connect(ctx, candidates)
 	r.work, r.connected = 0, true

@@ -1,4 +1,4 @@
-package petc
+package cone
 
 import (
 	"context"
@@ -14,14 +14,14 @@ import (
 // of directions. Since the regions partition the states, a state that only one
 // region's arcs hold is proved to lie in that region: that makes a witness.
 type plane struct {
-	*dynamics
+	*Dynamics
 	// hidden is set if one state has no effect on the trigger, whose value is then
 	// always zero on that state's axis. Arcs cannot refute the slivers that rounding
 	// leaves around the axis; the relaxation can.
 	hidden *cones
 }
 
-func newPlane(d *dynamics) plane {
+func newPlane(d *Dynamics) plane {
 	for _, diagonal := range []int{0, 3} {
 		if !slices.ContainsFunc(d.checks, func(n ball.Matrix) bool { return n.Rad[diagonal] != 0 }) {
 			return plane{d, newCones(d, 0, nil)}
@@ -120,10 +120,10 @@ func (p plane) witnesses(cells []*cell) [][]float64 {
 	return found
 }
 
-func (p plane) edges(ctx context.Context, part partition, times [][]int) ([]Edge, error) {
+func (p plane) edges(ctx context.Context, part partition, times [][]int) ([][]Edge, error) {
 	cover := coverOf(part.cells)
-	if p.estimateEdges(ctx, part, cover, times) > 1.25*maxEdges {
-		return nil, errTooManyEdges
+	if p.estimateEdges(ctx, part, cover, times) > 1.25*MaxEdges {
+		return nil, ErrTooManyEdges
 	}
 	stage := progress.Start(ctx, "edges", len(times))
 	found := make([][]Edge, len(times))
@@ -142,7 +142,7 @@ func (p plane) edges(ctx context.Context, part partition, times [][]int) ([]Edge
 	if err != nil {
 		return nil, err
 	}
-	return slices.Concat(found...), nil
+	return found, nil
 }
 
 // estimateEdges counts the edges of one action in a hundred, so that a model far

@@ -1,4 +1,4 @@
-package petc
+package cone
 
 import (
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
@@ -8,12 +8,12 @@ import (
 // A view holds the trigger's conditions on the state p·z, as forms in z. It
 // computes each when first asked, so it is not safe for concurrent use.
 type view struct {
-	d            *dynamics
+	d            *Dynamics
 	p            ball.Matrix
 	fires, waits []*quadratic.Form
 }
 
-func (d *dynamics) view(p ball.Matrix) *view { return &view{d: d, p: p} }
+func (d *Dynamics) view(p ball.Matrix) *view { return &view{d: d, p: p} }
 
 // appendDeadline adds the conditions for p·z to have the given deadline.
 func (v *view) appendDeadline(forms []*quadratic.Form, deadline int) []*quadratic.Form {
@@ -36,20 +36,20 @@ func (v *view) appendDeadline(forms []*quadratic.Form, deadline int) []*quadrati
 }
 
 // canHave reports whether a deadline is not ruled out by the trigger alone.
-func (d *dynamics) canHave(deadline int) bool {
+func (d *Dynamics) canHave(deadline int) bool {
 	return deadline == d.kmax || d.fires[deadline-1] != nil
 }
 
 // rounded returns a product of flows as a float64 ball, with the margin of a step.
-func rounded(p ball.Precise) ball.Matrix { return p.Round().Widen(roundingMargin).Normalize() }
+func rounded(p ball.Precise) ball.Matrix { return p.Round().Widen(RoundingMargin).Normalize() }
 
 // then returns the map p followed by k checks, up to a positive factor.
-func (d *dynamics) then(p ball.Precise, k int) ball.Precise { return d.flows[k-1].Mul(p).Normalize() }
+func (d *Dynamics) then(p ball.Precise, k int) ball.Precise { return d.flows[k-1].Mul(p).Normalize() }
 
-func (d *dynamics) start() ball.Precise { return ball.NewPrecise(identity(d.n)) }
+func (d *Dynamics) start() ball.Precise { return ball.NewPrecise(ball.Identity(d.n).Dense()) }
 
 // legs calls visit for each plain cell in c, with the map that takes p·z there.
-func (d *dynamics) legs(c *cell, p ball.Precise, visit func(deadline int, p ball.Precise)) {
+func (d *Dynamics) legs(c *cell, p ball.Precise, visit func(deadline int, p ball.Precise)) {
 	for ; c.tail != nil; c = c.tail {
 		d.legs(c.head, p, visit)
 		p = d.then(p, c.after)
@@ -58,7 +58,7 @@ func (d *dynamics) legs(c *cell, p ball.Precise, visit func(deadline int, p ball
 }
 
 // forms returns the conditions for z to lie in c.
-func (d *dynamics) forms(c *cell) []*quadratic.Form {
+func (d *Dynamics) forms(c *cell) []*quadratic.Form {
 	var forms []*quadratic.Form
 	v := &view{d: d, fires: d.fires, waits: d.waits} // the first leg starts at z itself
 	d.legs(c, d.start(), func(deadline int, p ball.Precise) {

@@ -1,4 +1,4 @@
-package petc
+package cone
 
 import (
 	"cmp"
@@ -54,7 +54,7 @@ func (c *cones) sources(ctx context.Context, part partition) []*source {
 
 // edges first puts every candidate to the search and the relaxation, and only
 // then spends effort on the open ones, so that a time-out costs little tightness.
-func (c *cones) edges(ctx context.Context, part partition, times [][]int) ([]Edge, error) {
+func (c *cones) edges(ctx context.Context, part partition, times [][]int) ([][]Edge, error) {
 	root := c.newBranch(part.regions, nil, 0, len(part.regions)-1, c.start())
 	byTime := make([][]*source, len(c.steps))
 	sources, total := c.sources(ctx, part), 0
@@ -90,15 +90,15 @@ func (c *cones) edges(ctx context.Context, part partition, times [][]int) ([]Edg
 	if err == nil {
 		err = keepUnasked(ctx, part.regions, byTime, &count)
 	}
-	if errors.Is(err, errTooManyEdges) && ctx.Err() != nil {
+	if errors.Is(err, ErrTooManyEdges) && ctx.Err() != nil {
 		err = errOutOfTime
 	}
 	if err != nil {
 		return nil, cmp.Or(parallel.Interrupted(ctx), err)
 	}
-	edges := make([]Edge, 0, count.Load())
-	for _, s := range sources {
-		edges = append(edges, s.edges...)
+	edges := make([][]Edge, len(sources))
+	for i, s := range sources {
+		edges[i] = s.edges
 	}
 	return c.settleEdges(ctx, root, sources, edges), nil
 }
@@ -140,7 +140,7 @@ func keepUnasked(ctx context.Context, regions []Region, byTime [][]*source, coun
 
 // edgeWitness returns z in the loop's units, unless it may land on the origin,
 // which satisfies the forms of a region without lying in it.
-func (d *dynamics) edgeWitness(z []float64, after int) []float64 {
+func (d *Dynamics) edgeWitness(z []float64, after int) []float64 {
 	if z == nil || !d.steps[after-1].Mul(ball.Column(z)).Nonzero() {
 		return nil
 	}

@@ -1,4 +1,4 @@
-package petc
+package cone
 
 import (
 	"math/big"
@@ -74,7 +74,7 @@ func (p policy) proveOrbit(cycle []int) *orbit {
 
 // products returns the maps over the first 0, 1, … of the sampling times. Radii
 // grow by a factor with each multiplication, so the steps are joined in blocks.
-func (d *dynamics) products(times []int) []ball.Precise {
+func (d *Dynamics) products(times []int) []ball.Precise {
 	const blockSize = 64
 	reach, block := []ball.Precise{d.start()}, d.start()
 	for i, k := range times {
@@ -99,7 +99,7 @@ type eigenspace struct {
 
 // eigenspaces returns the whole space, and then the others, dominant first.
 func eigenspaces(m ball.Matrix) []eigenspace {
-	spaces := []eigenspace{{identity(m.Rows), true}}
+	spaces := []eigenspace{{ball.Identity(m.Rows).Dense(), true}}
 	var eigen mat.Eigen
 	if !m.Finite() || !eigen.Factorize(m.Dense(), mat.EigenRight) {
 		return spaces

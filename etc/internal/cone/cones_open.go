@@ -1,4 +1,4 @@
-package petc
+package cone
 
 import (
 	"context"
@@ -19,7 +19,7 @@ const (
 
 // settleEdges puts the undecided edges to ever costlier solvers, and returns the
 // edges without those that were refuted.
-func (c *cones) settleEdges(ctx context.Context, root *branch, sources []*source, edges []Edge) []Edge {
+func (c *cones) settleEdges(ctx context.Context, root *branch, sources []*source, edges [][]Edge) [][]Edge {
 	var splits int
 	split := func(forms []*quadratic.Form) quadratic.Answer { return c.try(ctx, forms, nil, splits) }
 	open := openEdges{c, root, sources, edges}
@@ -39,10 +39,13 @@ type openEdges struct {
 	*cones
 	root    *branch
 	sources []*source
-	edges   []Edge
+	edges   [][]Edge
 }
 
-func (o *openEdges) count() int { return countUndecided(o.edges) }
+func (o *openEdges) count() int {
+	undecided, _ := countUndecided(o.edges)
+	return undecided
+}
 
 func (o *openEdges) settle(ctx context.Context, name string, decide func([]*quadratic.Form) quadratic.Answer) {
 	const refuted = -1 // marks an edge's To
@@ -51,9 +54,11 @@ func (o *openEdges) settle(ctx context.Context, name string, decide func([]*quad
 	}
 	stage := progress.Start(ctx, name, o.count())
 	byTime := make([][]*Edge, len(o.steps))
-	for i := range o.edges {
-		if e := &o.edges[i]; e.Witness == nil {
-			byTime[e.After-1] = append(byTime[e.After-1], e)
+	for _, list := range o.edges {
+		for i := range list {
+			if e := &list[i]; e.Witness == nil {
+				byTime[e.After-1] = append(byTime[e.After-1], e)
+			}
 		}
 	}
 	for i, batch := range byTime {
@@ -70,5 +75,7 @@ func (o *openEdges) settle(ctx context.Context, name string, decide func([]*quad
 			}
 		})
 	}
-	o.edges = slices.DeleteFunc(o.edges, func(e Edge) bool { return e.To == refuted })
+	for i, list := range o.edges {
+		o.edges[i] = slices.DeleteFunc(list, func(e Edge) bool { return e.To == refuted })
+	}
 }

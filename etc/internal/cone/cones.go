@@ -1,4 +1,4 @@
-package petc
+package cone
 
 import (
 	"context"
@@ -16,15 +16,15 @@ const defaultSplits = 200
 // cones is the geometry of loops of any dimension. Each cell is the solution set
 // of homogeneous quadratic inequalities.
 type cones struct {
-	*dynamics
+	*Dynamics
 	splits  int
 	z3      *quadratic.Z3 // nil unless asked for
 	solvers sync.Pool
 	failure atomic.Pointer[error]
 }
 
-func newCones(d *dynamics, splits int, z3 *quadratic.Z3) *cones {
-	return &cones{dynamics: d, splits: splits, z3: z3}
+func newCones(d *Dynamics, splits int, z3 *quadratic.Z3) *cones {
+	return &cones{Dynamics: d, splits: splits, z3: z3}
 }
 
 func (c *cones) err() error {

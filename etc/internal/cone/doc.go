@@ -1,0 +1,14 @@
+// Package cone analyses sampled linear dynamics whose deadlines are cut out by
+// quadratic forms. It knows a loop only as two lists: M(k) takes a sampled state x
+// to the state k checks later, and the deadline of x is the first k with
+// xᵀN(k)x > 0, or else the heartbeat.
+//
+// Both lists are enclosures, and every result holds for all their members. A cell
+// or an edge is dropped only on proof. With two states the proofs are closed-form
+// arcs of directions; otherwise they are checked certificates of a semidefinite
+// relaxation.
+//
+// [Build] finds regions and edges, and [Extreme] bounds the average time between
+// samples. States go in and out in the loop's own units. The origin lies in no
+// region: a run that reaches it stays there, and samples at the heartbeat.
+package cone
