@@ -23,16 +23,16 @@ var layers = map[string]string{
 	"internal/format":        "",
 	"internal/cone":          "internal/proof internal/game/meanpayoff",
 	"internal/notebook":      "internal/format/atomicfile",
-	"petc":                   "internal/cone internal/proof internal/game/meanpayoff internal/format",
-	"cetc":                   "internal/proof internal/format",
-	"sched":                  "petc cetc internal/game internal/format",
-	"sim":                    "sched petc cetc internal/format",
-	"uppaal":                 "sched petc cetc internal/format",
+	"petc":                   "internal/cone internal/proof internal/game/meanpayoff internal/format internal/notebook/interrupt",
+	"cetc":                   "internal/proof internal/format internal/notebook/interrupt",
+	"sched":                  "petc cetc internal/game internal/format internal/notebook/interrupt",
+	"sim":                    "sched petc cetc internal/format internal/notebook/interrupt",
+	"uppaal":                 "sched petc cetc internal/format internal/notebook/interrupt",
 	"figure":                 "sim sched petc cetc internal/draw internal/game/cyclic internal/format",
 	"internal/notebook/card": "figure sim sched petc cetc",
-	".":                      "uppaal figure sim sched petc cetc internal/notebook internal/format",
+	".":                      "uppaal figure sim sched petc cetc internal/notebook internal/notebook/card internal/format",
 	"cmd":                    ". uppaal sim sched petc cetc internal/notebook/card internal/format internal/proof/expr",
-	"internal/testkit":       "petc cetc",
+	"internal/testkit":       "petc cetc internal/notebook/interrupt",
 }
 
 // layerOf returns the layer of a package, or "" for one of the conventions, which lie
@@ -53,7 +53,7 @@ func mayImport(from, to string) bool {
 		return target == source
 	}
 	return target == "" || target == source || slices.ContainsFunc(strings.Fields(layers[source]), func(allowed string) bool {
-		return allowed == target || allowed == to || strings.HasPrefix(target, allowed+"/") && source == "."
+		return allowed == target || allowed == to
 	})
 }
 

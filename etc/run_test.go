@@ -105,6 +105,7 @@ func TestCallsWithAContextObeyTheInterrupt(t *testing.T) {
 	linear := Must(LoadLinear("../examples/planar2.txt").Traffic())
 	loop := Must(cetc.NewLoop(cetc.System{Dynamics: []string{"-x1"}, Trigger: "e1^2 >= 0.01", States: cetc.Box{{-1, 1}}}))
 	model := Must(cetc.Build(t.Context(), loop, cetc.Options{}))
+	strategy := Must(petc.Optimize(t.Context(), linear, 0))
 	game := Must(Network(linear).UPPAAL())
 	kerneltest.Start(t, nil)
 
@@ -120,6 +121,11 @@ func TestCallsWithAContextObeyTheInterrupt(t *testing.T) {
 	defer cancel()
 	for _, ctx := range []context.Context{t.Context(), late} {
 		for name, err := range map[string]error{
+			"petc.Build":     errorOf(petc.Build(ctx, linear.Loop(), petc.Options{})),
+			"petc Check":     errorOf(linear.Check(ctx, 1, 1)),
+			"SAIST":          errorOf(petc.SAIST(ctx, linear.Loop(), 0)),
+			"Optimize":       errorOf(petc.Optimize(ctx, linear, 0)),
+			"petc Verify":    errorOf(strategy.Verify(ctx, 0)),
 			"cetc.Build":     errorOf(cetc.Build(ctx, loop, cetc.Options{})),
 			"cetc Check":     errorOf(model.Check(ctx, 1, 1)),
 			"Reach":          errorOf(model.Reach(ctx, make([][]cetc.Window, 5))),

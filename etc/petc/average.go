@@ -13,6 +13,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
@@ -77,6 +78,8 @@ func (l *Loop) average(ctx context.Context, s cone.Strategy, budget Budget, larg
 	if err := budget.validate(); err != nil {
 		return nil, err
 	}
+	ctx, stop := interrupt.Watch(ctx)
+	defer stop()
 	b, err := cone.Extreme(ctx, l.dynamics, s, cone.Goal{Largest: largest, Budget: float64(cmp.Or(budget, 1))})
 	if err != nil {
 		return nil, err

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 )
 
@@ -22,6 +23,8 @@ func Build(ctx context.Context, loop *Loop, options Options) (*Model, error) {
 	if err := options.validate(); err != nil {
 		return nil, err
 	}
+	ctx, stop := interrupt.Watch(ctx)
+	defer stop()
 	d, err := loop.upTo(options.MaxAfter)
 	if err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package petc
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -11,6 +12,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
+	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
@@ -42,9 +45,15 @@ func (m *Model) Check(ctx context.Context, steps int, seed uint64) (Replay, erro
 	if steps < 0 {
 		return r, badinput.Errorf("the number of steps must not be negative, but is %d", steps)
 	}
+	ctx, stop := interrupt.Watch(ctx)
+	defer stop()
+	ended := func() error { return cmp.Or(parallel.Interrupted(ctx), ctx.Err()) }
 	allowed := newActions(m.options, m.cones)
 	s := newSimulator(m.loop, max(allowed.last, m.loop.kmax))
 	for _, region := range m.regions {
+		if err := ended(); err != nil {
+			return r, err
+		}
 		if region.Witness != nil {
 			if r.Witnesses++; !s.follows(s.scaled(region.Witness), region.Word) {
 				return r, fmt.Errorf("the witness %v does not lie in the region %v", region.Witness, region)
@@ -55,7 +64,7 @@ func (m *Model) Check(ctx context.Context, steps int, seed uint64) (Replay, erro
 		if e.Witness == nil {
 			continue
 		}
-		if err := ctx.Err(); err != nil {
+		if err := ended(); err != nil {
 			return r, err
 		}
 		x, from, to := s.scaled(e.Witness), m.regions[e.From], m.regions[e.To]
@@ -69,7 +78,7 @@ func (m *Model) Check(ctx context.Context, steps int, seed uint64) (Replay, erro
 			return r, err
 		}
 	}
-	return r, ctx.Err()
+	return r, ended()
 }
 
 // checkRun follows one short run. Long ones would all end near the same orbits.

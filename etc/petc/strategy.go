@@ -11,6 +11,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
@@ -50,6 +51,8 @@ func Optimize(ctx context.Context, model *Model, budget Budget) (*Strategy, erro
 	if err := budget.validate(); err != nil {
 		return nil, err
 	}
+	ctx, stop := interrupt.Watch(ctx)
+	defer stop()
 	rules, err := solveSamplingGame(ctx, model)
 	if err != nil {
 		return nil, err
