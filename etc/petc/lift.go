@@ -91,7 +91,7 @@ func (l *Loop) rescale(flows []ball.Precise, field string) error {
 		flows[i] = flows[i].Scale(func(row, col int) int { return l.scale[col] - l.scale[row] })
 		// Past 1e150 the trigger's value, a square, overflows.
 		if step := flows[i].Round(); !step.Finite() || floats.Norm(step.Mid, math.Inf(1)) > 1e150 {
-			return badinput.Fieldf(field, "the dynamics overflow within %s of a sample: rescale the loop, or sample sooner", wording.Count(i+1, "check"))
+			return badinput.Fieldf(field, "the dynamics overflow within %s of a sample, growing past the limit of 1e+150: rescale the loop, or sample sooner", wording.Count(i+1, "check"))
 		}
 	}
 	return nil

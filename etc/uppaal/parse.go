@@ -34,7 +34,7 @@ func readStrategyText(r io.Reader) (string, error) {
 		return "", err
 	}
 	if text.Len() > maxStrategyBytes {
-		return "", badinput.Errorf("the strategy is longer than the limit of %d MB", maxStrategyBytes>>20)
+		return "", badinput.Errorf("the strategy is longer than the limit of %d MiB", maxStrategyBytes>>20)
 	}
 	return text.String(), nil
 }

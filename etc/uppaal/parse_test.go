@@ -170,7 +170,7 @@ func TestEndlessStrategyIsRefused(t *testing.T) {
 		t.Skip("reads up to the limit")
 	}
 	_, err := ParseStrategy(io.MultiReader(strings.NewReader(pumpHeading), blanks{}))
-	if !errors.Is(err, badinput.Err) || !strings.Contains(err.Error(), "limit of 128 MB") {
+	if !errors.Is(err, badinput.Err) || !strings.Contains(err.Error(), "limit of 128 MiB") {
 		t.Errorf("got %v", err)
 	}
 }

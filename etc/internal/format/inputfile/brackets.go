@@ -19,8 +19,8 @@ type gap struct{ space, comma, semicolon, newline bool }
 
 // A bracketReader reads nested lists of numbers.
 type bracketReader struct {
-	rest  span
-	count int // of the items so far
+	rest            span
+	numbers, groups int // so far
 }
 
 // readItems returns the items of s as one group.
@@ -33,6 +33,19 @@ func readItems(s span) (item, error) {
 	return item{at: s, group: true, items: items}, err
 }
 
+// count refuses one item too many. There are brackets enough for a row to each number.
+func (r *bracketReader) count(next item) error {
+	if next.group {
+		r.groups++
+	} else {
+		r.numbers++
+	}
+	if r.numbers > maxItems || r.groups > 2*maxItems {
+		return next.at.errorf("one value may hold at most %d numbers, in %d pairs of brackets; is this the right file?", maxItems, 2*maxItems)
+	}
+	return nil
+}
+
 // items reads up to a closing bracket or the end.
 func (r *bracketReader) items() ([]item, error) {
 	var items []item
@@ -41,11 +54,11 @@ func (r *bracketReader) items() ([]item, error) {
 		if err != nil || r.rest.empty() || strings.ContainsRune("])", rune(r.rest.String()[0])) {
 			return items, err
 		}
-		if r.count++; r.count > maxItems {
-			return nil, r.rest.errorf("one value may hold at most %d numbers; is this the right file?", maxItems)
-		}
 		next, err := r.item(len(items) == 0 || gap.comma || gap.semicolon)
 		if err != nil {
+			return nil, err
+		}
+		if err := r.count(next); err != nil {
 			return nil, err
 		}
 		if len(items) > 0 && next.group != items[0].group {

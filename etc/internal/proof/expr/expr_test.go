@@ -135,7 +135,7 @@ func TestMistakes(t *testing.T) {
 		"9^9^9^9":                       "an exponent can be at most",
 		"__import__('os')":              "unknown function",
 		strings.Repeat("(", 999) + "x":  "nested more than",
-		strings.Repeat("x+", MaxLength): "at most 20000 characters",
+		strings.Repeat("x+", MaxLength): "at most 20000 bytes",
 	} {
 		g := NewGraph()
 		_, err := g.ParseCondition(text, scopeOf(g))

@@ -71,7 +71,7 @@ func (g *Graph) ParseCondition(text string, scope Scope) (*Node, error) {
 
 func (g *Graph) parse(text string, scope Scope, rule func(*parser) *Node) (*Node, error) {
 	if len(text) > MaxLength {
-		return nil, &Error{Text: text, Column: 1, Reason: fmt.Sprintf("an expression can have at most %d characters", MaxLength)}
+		return nil, &Error{Text: text, Column: 1, Reason: fmt.Sprintf("an expression can have at most %d bytes", MaxLength)}
 	}
 	p := &parser{g: g, text: text, scope: scope, next: scan(text, 0)}
 	n := rule(p)
@@ -167,7 +167,7 @@ func (p *parser) signed() *Node {
 	p.depth++
 	defer func() { p.depth-- }()
 	switch {
-	case p.depth > maxNesting:
+	case p.depth-1 > maxNesting: // the outermost operand is not nested
 		return p.fail(p.next, "nested more than %d deep", maxNesting)
 	case p.accept("-"):
 		return p.g.Neg(p.signed())
@@ -223,12 +223,15 @@ func (p *parser) number(t token) *Node {
 	if strings.Trim(mantissa, "0.") == "" {
 		return p.g.Int(0)
 	}
-	if f, _ := strconv.ParseFloat(t.text, 64); f != 0 && !math.IsInf(f, 0) && len(t.text) <= maxDigits {
+	if len(t.text) > maxDigits {
+		return p.fail(t, "a number can have at most %d characters", maxDigits)
+	}
+	if f, _ := strconv.ParseFloat(t.text, 64); f != 0 && !math.IsInf(f, 0) {
 		if x, ok := new(big.Rat).SetString(t.text); ok {
 			return p.g.Const(x)
 		}
 	}
-	return p.fail(t, "this number is too large, too small or too long")
+	return p.fail(t, "this number is too large or too small")
 }
 
 func (p *parser) name(t token) *Node {

@@ -3,6 +3,7 @@ package flow
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"sort"
@@ -33,7 +34,7 @@ const (
 // The ways in which a simulation fails.
 var (
 	ErrEscapes = errors.New("the state grows without bound, or leaves the domain of the dynamics or of the trigger")
-	ErrStiff   = errors.New("the dynamics are too stiff, or the disturbance too rough, to integrate for so long")
+	ErrStiff   = fmt.Errorf("the dynamics are too stiff, or the disturbance too rough, to integrate for so long within the limit of %d steps", maxRunSteps)
 )
 
 // A Run says what to simulate.
