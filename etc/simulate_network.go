@@ -9,6 +9,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/sched"
 	"github.com/etcetera-go/etcetera/etc/sim"
@@ -76,13 +77,16 @@ func (n NetworkOfLoops) Disturb(loop int, signal cetc.Signal) NetworkOfLoops {
 // runs. If Schedule finds none for this start, the loops sample by their own
 // triggers: the result's Scheduled is then false, and its first warning says why.
 //
-// A Timeout holds for finding the scheduler, and again for the run.
+// A Timeout holds for both steps together. The scheduler gets three quarters of it
+// at most.
 func (n NetworkOfLoops) Simulate(x0 [][]float64, until float64) (*sim.Result, error) {
-	plan, err := run(n.job, func(ctx context.Context) (simulation, error) { return n.planSimulation(ctx, x0, until) })
-	if err != nil {
-		return nil, err
-	}
 	return run(n.job, func(ctx context.Context) (*sim.Result, error) {
+		planning, cancel := parallel.Share(ctx, 0.75)
+		defer cancel()
+		plan, err := n.planSimulation(planning, x0, until)
+		if err != nil {
+			return nil, err
+		}
 		result, err := sim.Run(ctx, plan.loops, plan.options)
 		if err == nil {
 			result.Warnings = slices.Concat(plan.warnings, result.Warnings)

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/etcetera-go/etcetera/etc"
@@ -126,13 +127,20 @@ func TestSimulateWhereNoSchedulerWins(t *testing.T) {
 	}
 }
 
-func TestSimulateHasTimeAfterTheSchedulerUsedItUp(t *testing.T) {
-	const limit = 200 * time.Millisecond
-	var dawdle sync.Once
-	ctx := etc.WithProgress(t.Context(), func(string, int, int) { dawdle.Do(func() { time.Sleep(limit) }) })
-	run := etc.Must(etc.Network(simulatedPair()).WithContext(ctx).Timeout(limit).Simulate([][]float64{{1, 1}, {1, -1}}, 0.01))
-	if run.Until != 0.01 {
-		t.Errorf("got %v with %q", run, run.Warnings)
+func TestTheSchedulerLeavesTimeForTheRun(t *testing.T) {
+	for delay, want := range map[time.Duration]float64{9 * time.Second: 0.01, 11 * time.Second: 0} {
+		synctest.Test(t, func(t *testing.T) { // on a simulated clock
+			var dawdle sync.Once
+			ctx := etc.WithProgress(t.Context(), func(stage string, _, _ int) {
+				if strings.HasPrefix(stage, "safety game") {
+					dawdle.Do(func() { time.Sleep(delay) })
+				}
+			})
+			run := etc.Must(etc.Network(simulatedPair()).WithContext(ctx).Timeout(10*time.Second).Simulate([][]float64{{1, 1}, {1, -1}}, 0.01))
+			if run.Until != want || len(run.Warnings) == 0 || !strings.Contains(run.Warnings[0], "time ran out") {
+				t.Errorf("after %v, got %v with %q", delay, run, run.Warnings)
+			}
+		})
 	}
 }
 

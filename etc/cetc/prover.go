@@ -115,15 +115,15 @@ func (w *worker) advise(piece paving.Piece, finest float64) (axis int, soonest [
 // stage returns the context of one stage: it ends after its own timeout, if it
 // has one, and after a share of the time that is left, so that later stages get some.
 func stage(ctx context.Context, timeout time.Duration, share float64) (context.Context, context.CancelFunc) {
-	if deadline, ok := ctx.Deadline(); ok {
-		if left := max(time.Duration(share*float64(time.Until(deadline))), 1); timeout == 0 || left < timeout {
-			timeout = left
-		}
-	}
+	shared, release := parallel.Share(ctx, share)
 	if timeout == 0 {
-		return context.WithCancel(ctx)
+		return shared, release
 	}
-	return parallel.WithTimeout(ctx, timeout)
+	ctx, cancel := parallel.WithTimeout(shared, timeout)
+	return ctx, func() {
+		cancel()
+		release()
+	}
 }
 
 func middle(b paving.Box) []float64 {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/etcetera-go/etcetera/etc/internal/child"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
@@ -31,7 +32,7 @@ func Build(ctx context.Context, loop *Loop, options Options) (*Model, error) {
 	}
 	plan := options.plan()
 	if options.Solver == Z3 {
-		if plan.Z3, err = quadratic.FindZ3(cmp.Or(options.Z3Timeout, defaultZ3Timeout)); err != nil {
+		if plan.Z3, err = quadratic.FindZ3(cmp.Or(options.Z3Timeout, defaultZ3Timeout), child.Run); err != nil {
 			return nil, err
 		}
 	}

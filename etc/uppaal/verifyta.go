@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/child"
 	"github.com/etcetera-go/etcetera/etc/internal/format/atomicfile"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
@@ -91,11 +92,11 @@ func (g *Game) Verify(ctx context.Context, program string) (*Outcome, error) {
 		ctx, cancel = context.WithTimeout(ctx, defaultLimit)
 		defer cancel()
 	}
-	folder, err := os.MkdirTemp("", "etcetera-uppaal-")
+	folder, remove, err := child.Folder("etcetera-uppaal-")
 	if err != nil {
 		return nil, err
 	}
-	defer os.RemoveAll(folder)
+	defer remove()
 
 	v := verifyta{program, folder}
 	arguments, err := v.prepare(ctx, g.doc)
@@ -156,7 +157,7 @@ func (v verifyta) run(ctx context.Context, arguments ...string) (string, error) 
 	cmd.Dir, cmd.Stdout, cmd.Stderr = v.folder, &output, &output
 	cmd.WaitDelay = time.Second
 	stopWithChildren(cmd)
-	err := cmd.Run()
+	err := child.Run(cmd)
 	return string(output), err
 }
 

@@ -20,7 +20,7 @@ func TestReleasedFlagsRemain(t *testing.T) {
 	}
 	released := strings.FieldsFunc(string(data), func(r rune) bool { return r == '\n' || r == '\r' })
 	var current []string
-	for _, cmd := range commands() {
+	for _, cmd := range append(commands(), rootCommand()) {
 		for _, alias := range cmd.Aliases {
 			current = append(current, cmd.Name()+" as "+alias)
 		}

@@ -1,16 +1,15 @@
 package main
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/etcetera-go/etcetera/etc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
-
-// checkSteps is the number of random steps that --check takes.
-const checkSteps = 10_000
 
 func linearCommand() *cobra.Command {
 	var flags modelFlags
@@ -41,12 +40,15 @@ the summary counts the undecided ones, which are kept so that it stays sound.`,
 				return err
 			}
 			ctx, done := flags.watch(cmd)
-			model, err := loop.WithContext(ctx).Timeout(flags.timeout).Traffic()
+			model, err := loop.WithContext(ctx).Traffic()
 			done()
 			if err != nil {
 				return err
 			}
-			return flags.deliver(cmd, model, func() (fmt.Stringer, error) { return model.Check(cmd.Context(), checkSteps, 1) })
+			return flags.deliver(cmd, model, func(ctx context.Context) (fmt.Stringer, string, error) {
+				r, err := model.Check(ctx, checkSteps, 1)
+				return r, wording.Grouped(fmt.Sprint(r.Witnesses)) + " witnesses and " + stepsTaken(r.Steps+r.Skipped), err
+			})
 		},
 	}
 	flags.register(cmd)

@@ -3,7 +3,6 @@ package main
 import (
 	"bufio"
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -27,17 +26,18 @@ func locateCommand() *cobra.Command {
 Each line holds one state, with spaces or commas between its numbers. The answer
 is an index into the model's "regions", or -1 for a state in none: outside a
 nonlinear loop's box, or at rest at the origin. Each answer is written at once,
-on a line of its own, so it is JSON with or without --json.`,
+on a line of its own, so it is JSON with or without --json. A --timeout holds
+only until the model is ready.`,
 		Example: `  echo "1 -1" | etcetera locate model.json`,
 		Args:    oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			ctx, done := flags.watch(cmd)
-			model, err := loadLocator(ctx, args[0], flags)
-			done()
+			model, err := loadLocator(cmd, args[0], flags)
 			if err != nil {
 				return err
 			}
 			printWarnings(cmd, model.Warnings())
+			ctx, cancel := liftLimit(cmd.Context())
+			defer cancel()
 			// A read of standard input cannot be interrupted, so it is left behind.
 			finished := make(chan error, 1)
 			go func() { finished <- locateLines(model, cmd.InOrStdin(), cmd.OutOrStdout()) }()
@@ -58,20 +58,22 @@ type locator interface {
 	Warnings() []string
 }
 
-func loadLocator(ctx context.Context, path string, flags workFlags) (locator, error) {
+func loadLocator(cmd *cobra.Command, path string, flags workFlags) (locator, error) {
 	loop, err := etc.Load(path)
+	ctx, done := flags.watch(cmd)
+	defer done()
 	switch loop := loop.(type) {
 	case etc.LinearLoop:
-		return loop.WithContext(ctx).Timeout(flags.timeout).Traffic()
+		return loop.WithContext(ctx).Traffic()
 	case etc.NonlinearLoop:
-		return loop.WithContext(ctx).Timeout(flags.timeout).Traffic()
+		return loop.WithContext(ctx).Traffic()
 	}
 	return nil, err
 }
 
 func locateLines(model locator, in io.Reader, out io.Writer) error {
 	lines := bufio.NewScanner(transform.NewReader(in, unicode.BOMOverride(transform.Nop)))
-	for number := 1; lines.Scan(); number++ {
+	for number := 1; !hasFailed(out) && lines.Scan(); number++ {
 		region, blank, err := locateLine(model, lines.Bytes())
 		if err != nil {
 			return fmt.Errorf("standard input, line %d: %w", number, err)

@@ -10,52 +10,17 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
-	"syscall"
-	"time"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
 	"github.com/etcetera-go/etcetera/etc"
-	"github.com/etcetera-go/etcetera/etc/internal/format/atomicfile"
 )
 
 func main() {
-	signals := make(chan os.Signal, 2)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	os.Exit(interruptible(signals, os.Stderr, atomicfile.Abandon, func(ctx context.Context) int {
+	os.Exit(supervise(stopSignals(), os.Stderr, abandonAll, func(ctx context.Context) int {
 		return execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
 	}))
-}
-
-// grace is the time that interrupted work gets to stop other programs and remove
-// their files. Some steps, such as decoding a large model, never look up.
-const grace = 1500 * time.Millisecond
-
-const interrupted = "etcetera: interrupted"
-
-// interruptible returns the exit status of work. A signal abandons the outputs and
-// cancels the work, which is left behind after the grace or a second signal.
-func interruptible(signals <-chan os.Signal, errs io.Writer, abandon func(), work func(context.Context) int) int {
-	ctx, cancel := context.WithCancel(context.Background())
-	defer cancel()
-	finished := make(chan int, 1)
-	go func() { finished <- work(ctx) }()
-	select {
-	case status := <-finished:
-		return status
-	case <-signals:
-	}
-	cancel()
-	abandon()
-	select {
-	case status := <-finished:
-		return status
-	case <-signals:
-	case <-time.After(grace):
-	}
-	fmt.Fprintln(errs, interrupted)
-	return 1
 }
 
 func commands() []*cobra.Command {
@@ -72,29 +37,49 @@ func commands() []*cobra.Command {
 	}
 }
 
-// execute runs a command line and returns its exit status.
-func execute(ctx context.Context, args []string, in io.Reader, out, errs io.Writer) int {
-	started := false
+func rootCommand() *cobra.Command {
+	build, _ := debug.ReadBuildInfo()
 	root := &cobra.Command{
-		Use:              "etcetera",
-		Short:            "Traffic models, sampling performance and schedulers for event-triggered control",
-		SilenceErrors:    true,
-		SilenceUsage:     true,
-		PersistentPreRun: func(*cobra.Command, []string) { started = true },
+		Use:           "etcetera",
+		Short:         "Traffic models, sampling performance and schedulers for event-triggered control",
+		Version:       version(build),
+		SilenceErrors: true,
+		SilenceUsage:  true,
 	}
+	root.Flags().Bool("version", false, "print the version") // cobra's own would take -v
 	root.CompletionOptions.HiddenDefaultCmd = true
 	cobra.EnableCommandSorting = false
 	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(commands()...)
+	return root
+}
+
+// execute runs a command line and returns its exit status.
+func execute(ctx context.Context, args []string, in io.Reader, out, errs io.Writer) int {
+	root, stdout := rootCommand(), &patientWriter{to: out}
+	started, release := false, func() {}
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) (err error) {
+		started = true
+		release, err = limitTime(cmd)
+		return err
+	}
 	root.SetArgs(completeBareOutput(args))
 	root.SetIn(in)
-	root.SetOut(out)
+	root.SetOut(stdout)
 	root.SetErr(errs)
 
 	cmd, err := root.ExecuteContextC(ctx)
+	release()
+	if err == nil {
+		started, err = true, stdout.failure()
+	} else if ctx.Err() == context.Canceled { // such as a program that was killed
+		err = context.Canceled
+	}
 	switch {
 	case err == nil:
 		return 0
+	case supervisorOf(ctx).gaveUp.Load():
+		return 1
 	case !started: // the command line itself is wrong
 		fmt.Fprintf(errs, "etcetera: %v\nRun '%s --help' for usage.\n", err, cmd.CommandPath())
 		return 2

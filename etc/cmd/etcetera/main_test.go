@@ -95,7 +95,7 @@ func TestAnInterruptEndsWorkThatIgnoresIt(t *testing.T) {
 			}
 			var errs strings.Builder
 			start, abandoned := time.Now(), false
-			status := interruptible(signals, &errs, func() { abandoned = true }, func(context.Context) int { return <-stuck })
+			status := supervise(signals, &errs, func() { abandoned = true }, func(context.Context) int { return <-stuck })
 			if status != 1 || !abandoned || time.Since(start) != want || !strings.Contains(errs.String(), "interrupted") {
 				t.Errorf("%d signals: status %d after %v, abandoned %v, %q", count, status, time.Since(start), abandoned, &errs)
 			}

@@ -2,6 +2,8 @@ package main
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -10,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
 // modelFlags are the flags of the commands that build a traffic model.
@@ -48,9 +51,12 @@ type trafficModel interface {
 	WriteDOT(io.Writer) error
 }
 
+// A modelCheck tests a model. It returns its summary, and also says how far it got.
+type modelCheck func(context.Context) (passed fmt.Stringer, tested string, err error)
+
 // deliver prints the model, writes the files that were asked for, and then runs
 // the check if that was. A model that fails it is saved all the same, as evidence.
-func (f *modelFlags) deliver(cmd *cobra.Command, m trafficModel, check func() (fmt.Stringer, error)) error {
+func (f *modelFlags) deliver(cmd *cobra.Command, m trafficModel, check modelCheck) error {
 	if err := printResult(cmd, f.json, m, m.Warnings()); err != nil {
 		return err
 	}
@@ -65,10 +71,23 @@ func (f *modelFlags) deliver(cmd *cobra.Command, m trafficModel, check func() (f
 	if !f.check {
 		return nil
 	}
-	passed, err := check()
-	if err != nil {
+	doing(cmd.Context(), "checking the model")
+	ctx, cancel := f.afterWork(cmd.Context())
+	defer cancel()
+	switch passed, tested, err := check(ctx); {
+	case errors.Is(err, context.DeadlineExceeded):
+		printWarnings(cmd, []string{"time ran out, so the check is incomplete: it found no fault in " + tested})
+	case err != nil:
 		return fmt.Errorf("the check failed: %w", err)
+	default:
+		fmt.Fprintln(cmd.ErrOrStderr(), passed)
 	}
-	fmt.Fprintln(cmd.ErrOrStderr(), passed)
 	return nil
+}
+
+// checkSteps is the number of random steps that --check takes.
+const checkSteps = 10_000
+
+func stepsTaken(steps int) string {
+	return wording.Grouped(fmt.Sprint(steps)) + " of " + wording.Count(checkSteps, "random step")
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -40,12 +41,15 @@ summary says how close the bounds are to simulated runs.`,
 			}
 			flags.verbose = flags.verbose || loop.Verbose()
 			ctx, done := flags.watch(cmd)
-			model, err := loop.WithContext(ctx).Timeout(flags.timeout).Traffic()
+			model, err := loop.WithContext(ctx).Traffic()
 			done()
 			if err != nil {
 				return err
 			}
-			return flags.deliver(cmd, model, func() (fmt.Stringer, error) { return model.Check(cmd.Context(), checkSteps, 1) })
+			return flags.deliver(cmd, model, func(ctx context.Context) (fmt.Stringer, string, error) {
+				r, err := model.Check(ctx, checkSteps, 1)
+				return r, stepsTaken(r.Steps + r.Skipped), err
+			})
 		},
 	}
 	flags.register(cmd)

@@ -38,7 +38,6 @@ func TestNonlinearFlagsAndMistakes(t *testing.T) {
 		status int
 		want   string
 	}{
-		{[]string{example(t, "cubic.txt"), "--timeout", "1ns", "--check"}, 0, "check passed"},
 		{[]string{example(t, "cubic.txt"), "--budget", "0.0001"}, 0, "the budget ran out"},
 		{[]string{edited(t, "pendulum.txt", "heartbeat=0.2", "heartbeat=0.01, verbose=True")}, 0, "timing bounds"},
 		{[]string{edited(t, "pendulum.txt", "l=2", "m=2")}, 2, `unknown symbol "l"`},

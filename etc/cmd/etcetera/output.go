@@ -25,6 +25,7 @@ type result interface {
 // printResult writes the warnings to standard error and the result to standard
 // output.
 func printResult(cmd *cobra.Command, asJSON bool, r result, warnings []string) error {
+	doing(cmd.Context(), "printing the result")
 	printWarnings(cmd, warnings)
 	if !asJSON {
 		_, err := fmt.Fprintln(cmd.OutOrStdout(), r)
@@ -43,13 +44,21 @@ func printWarnings(cmd *cobra.Command, warnings []string) {
 	}
 }
 
-// writeFile writes an output file atomically, and says so on standard error.
-func writeFile(cmd *cobra.Command, path string, fill func(io.Writer) error) error {
-	if err := atomicfile.Write(path, fill); err != nil {
+// produce calls write, which makes the file at path, and says so on standard error.
+func produce(cmd *cobra.Command, path string, write func() error) error {
+	doing(cmd.Context(), "writing "+path)
+	switch err := write(); {
+	case err == nil:
+		fmt.Fprintln(cmd.ErrOrStderr(), "wrote", path)
+	case !readerGone(err) || !isStandardStream(path):
 		return err
 	}
-	fmt.Fprintln(cmd.ErrOrStderr(), "wrote", path)
 	return nil
+}
+
+// writeFile writes an output file atomically.
+func writeFile(cmd *cobra.Command, path string, fill func(io.Writer) error) error {
+	return produce(cmd, path, func() error { return atomicfile.Write(path, fill) })
 }
 
 // saveResult writes a result as JSON, unless the path is empty.
@@ -57,11 +66,7 @@ func saveResult(cmd *cobra.Command, path string, r json.Marshaler) error {
 	if path == "" {
 		return nil
 	}
-	if err := etc.Save(path, r); err != nil {
-		return err
-	}
-	fmt.Fprintln(cmd.ErrOrStderr(), "wrote", path)
-	return nil
+	return produce(cmd, path, func() error { return etc.Save(path, r) })
 }
 
 // checkOutputs is checkPaths that also refuses an output that holds a loop. In
@@ -71,10 +76,7 @@ func checkOutputs(inputs []string, outputs ...string) error {
 		return err
 	}
 	for _, path := range outputs {
-		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-			continue
-		}
-		if _, err := etc.Load(path); err == nil {
+		if holdsLoop(path) {
 			return badinput.Errorf("the output %s holds a loop, which would be lost: choose another name, or put a bare -o after the files", path)
 		}
 	}

@@ -77,8 +77,6 @@ func (f *reportFlags) validate(cmd *cobra.Command, files []string) error {
 		return badinput.Errorf("-o needs the name of the page")
 	case cmd.Flags().Changed("until") && (!(f.until > 0) || math.IsInf(f.until, 0)):
 		return badinput.Errorf("--until must be a positive number of seconds, not %v", f.until)
-	case f.work.timeout < 0:
-		return badinput.Errorf("the timeout must not be negative, but is %v", f.work.timeout)
 	}
 	return checkOutputs(files, f.output)
 }
@@ -92,16 +90,15 @@ func (f *reportFlags) run(cmd *cobra.Command, files []string) error {
 		return err
 	}
 	ctx, done := f.work.watch(cmd)
-	if f.work.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = parallel.WithTimeout(ctx, f.work.timeout)
-		defer cancel()
-	}
 	sections, err := r.sections(ctx)
 	done()
-	if err = cmp.Or(cmd.Context().Err(), err); err != nil {
+	if err = cmp.Or(parallel.Interrupted(ctx), err); err != nil {
 		return err
 	}
+	doing(ctx, "drawing the figures")
+	drawing, cancel := f.work.afterWork(ctx)
+	defer cancel()
+	card.DrawInTime(drawing, sections)
 	title := cmp.Or(f.title, "Event-triggered control: "+strings.Join(r.names, ", "))
 	if err := writeFile(cmd, f.output, func(w io.Writer) error { return card.WritePage(w, title, sections) }); err != nil {
 		return err

@@ -97,9 +97,6 @@ func TestAReportKeepsWhatItHas(t *testing.T) {
 	if !strings.Contains(got.errs, `"Scheduling" is left out`) || !strings.Contains(page, "whole ticks") || !strings.Contains(page, "SAIST") {
 		t.Errorf("a tick that does not fit: %+v", got)
 	}
-	if got, page, _ = reportPage(t, loop, "--timeout", "1ns"); !strings.Contains(got.errs, "warning:") || !strings.Contains(page, `alt="Regions"`) {
-		t.Errorf("no time: %+v", got)
-	}
 }
 
 func TestReportRefusesBadInputAndKeepsTheOldPage(t *testing.T) {

@@ -55,8 +55,9 @@ warning says whether the budget, the time or the precision ran out.`,
 			if largest {
 				find = etc.LinearLoop.LAIST
 			}
+			loop := etc.LoadLinear(args[0])
 			ctx, done := flags.watch(cmd)
-			average, err := find(etc.LoadLinear(args[0]).Budget(flags.budget).WithContext(ctx).Timeout(flags.timeout))
+			average, err := find(loop.Budget(flags.budget).WithContext(ctx))
 			done()
 			if err != nil {
 				return err
@@ -91,7 +92,7 @@ depth looks further ahead, and often finds a better strategy.`,
 				return err
 			}
 			ctx, done := flags.watch(cmd)
-			strategy, err := loop.Budget(flags.budget).WithContext(ctx).Timeout(flags.timeout).Optimize()
+			strategy, err := loop.Budget(flags.budget).WithContext(ctx).Optimize()
 			done()
 			if err != nil {
 				return err

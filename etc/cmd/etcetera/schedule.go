@@ -41,7 +41,7 @@ if time or memory ran out. The exit status is 0 for all four.`,
 				return err
 			}
 			ctx, done := work.watch(cmd)
-			r, err := n.WithContext(ctx).Timeout(work.timeout).Schedule()
+			r, err := n.WithContext(ctx).Schedule()
 			done()
 			if err != nil {
 				return err

@@ -119,9 +119,10 @@ func (f *simulateFlags) simulateStrategy(cmd *cobra.Command, files []string, x0 
 	if err != nil {
 		return nil, err
 	}
+	loop := etc.LoadLinear(files[0])
 	ctx, done := f.work.watch(cmd)
 	defer done()
-	result, err := etc.LoadLinear(files[0]).WithContext(ctx).Timeout(f.work.timeout).SimulateUnder(strategy, x0[0], f.until)
+	result, err := loop.WithContext(ctx).SimulateUnder(strategy, x0[0], f.until)
 	if err == nil {
 		result.Loops[0].Name = loopNames(files)[0]
 	}
@@ -153,7 +154,7 @@ func (f *simulateFlags) simulateNetwork(cmd *cobra.Command, files []string, x0 [
 	}
 	ctx, done := f.work.watch(cmd)
 	defer done()
-	return n.Names(loopNames(files)...).WithContext(ctx).Timeout(f.work.timeout).Simulate(x0, f.until)
+	return n.Names(loopNames(files)...).WithContext(ctx).Simulate(x0, f.until)
 }
 
 // loopNames names loops after their files, and numbers those that would be alike.

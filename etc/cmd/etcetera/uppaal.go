@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -125,6 +124,7 @@ func (f *uppaalFlags) run(cmd *cobra.Command, files []string) error {
 	}
 	printWarnings(cmd, game.Warnings())
 	report := uppaalReport{Model: f.output, Unit: game.Unit(), Hold: game.Hold(), Names: game.Names(), summary: game.String()}
+	doing(cmd.Context(), "writing "+f.output)
 	if report.Query, err = game.Save(f.output); err != nil {
 		return err
 	}
@@ -160,18 +160,13 @@ func (f *uppaalFlags) game(cmd *cobra.Command, files []string) (*uppaal.Game, er
 	}
 	ctx, done := f.work.watch(cmd)
 	defer done()
-	return n.WithContext(ctx).Timeout(f.work.timeout).UPPAAL()
+	return n.WithContext(ctx).UPPAAL()
 }
 
 // verify adds verifyta's answer to the report, or how to get one.
 func (f *uppaalFlags) verify(cmd *cobra.Command, game *uppaal.Game, report *uppaalReport) error {
-	ctx := cmd.Context()
-	if f.work.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, f.work.timeout)
-		defer cancel()
-	}
-	outcome, err := game.Verify(ctx, f.verifyta)
+	doing(cmd.Context(), "running verifyta")
+	outcome, err := game.Verify(cmd.Context(), f.verifyta)
 	switch {
 	case errors.Is(err, uppaal.ErrNoVerifyta):
 		advice := fmt.Sprintf("verifyta is not on PATH. To solve the game, give --verifyta PATH, open the model in UPPAAL, or run\n"+
@@ -217,6 +212,7 @@ func (f *uppaalFlags) exportAutomaton(cmd *cobra.Command, path string) error {
 		return err
 	}
 	report := uppaalReport{Model: f.output, Unit: automaton.Unit(), summary: automaton.String()}
+	doing(cmd.Context(), "writing "+f.output)
 	if report.Query, err = automaton.Save(f.output); err != nil {
 		return err
 	}
@@ -232,7 +228,7 @@ func (f *uppaalFlags) model(cmd *cobra.Command, path string) (sched.Model, error
 	ctx, done := f.work.watch(cmd)
 	defer done()
 	if linear, ok := loop.(etc.LinearLoop); ok {
-		return linear.WithContext(ctx).Timeout(f.work.timeout).Traffic()
+		return linear.WithContext(ctx).Traffic()
 	}
-	return loop.(etc.NonlinearLoop).WithContext(ctx).Timeout(f.work.timeout).Traffic()
+	return loop.(etc.NonlinearLoop).WithContext(ctx).Traffic()
 }

@@ -23,18 +23,25 @@ type workFlags struct {
 func (f *workFlags) register(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.json, "json", false, "print JSON instead of a summary")
 	cmd.Flags().BoolVarP(&f.verbose, "verbose", "v", false, "report each stage on standard error")
-	cmd.Flags().DurationVar(&f.timeout, "timeout", 0, "stop after this long, such as 30s, with the sound result so far")
+	cmd.Flags().DurationVar(&f.timeout, "timeout", 0, "end the whole command after this long, such as 30s, with the sound result so far")
 }
 
 // watch returns the command's context with progress reports: a bar on a
 // terminal, and a line for each stage if verbose. Call done before printing.
-// The timeout is for the caller to pass to its builder.
 func (f *workFlags) watch(cmd *cobra.Command) (ctx context.Context, done func()) {
-	w := &watcher{out: cmd.ErrOrStderr(), verbose: f.verbose, start: time.Now()}
-	if file, ok := w.out.(*os.File); ok {
-		w.terminal = term.IsTerminal(int(file.Fd()))
-	}
-	return etc.WithProgress(cmd.Context(), w.report), w.clear
+	w := &watcher{out: cmd.ErrOrStderr(), terminal: isTerminal(cmd.ErrOrStderr()), verbose: f.verbose, start: time.Now()}
+	doing(cmd.Context(), "preparing the work")
+	return etc.WithProgress(cmd.Context(), func(stage string, done, total int) {
+		if stage != w.stage {
+			doing(cmd.Context(), fmt.Sprintf("at the stage %q", stage))
+		}
+		w.report(stage, done, total)
+	}), w.clear
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
 }
 
 // barDelay keeps a job that ends at once from flashing a bar.

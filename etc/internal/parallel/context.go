@@ -55,17 +55,27 @@ func WithoutDeadline(ctx context.Context) (context.Context, context.CancelFunc) 
 	}
 }
 
-// WithCancel is [context.WithCancel], except that [Interrupted] also sees a cancel
-// that comes after the deadline of ctx.
-func WithCancel(ctx context.Context) (context.Context, context.CancelFunc) {
+// Extend returns a context whose deadline, if ctx has one, is later by extra. It
+// ends when it or ctx is cancelled, which [Interrupted] also sees past the deadline.
+func Extend(ctx context.Context, extra time.Duration) (context.Context, context.CancelFunc) {
 	deadline, timed := ctx.Deadline()
 	if !timed {
 		return context.WithCancel(ctx)
 	}
 	free, cancel := WithoutDeadline(ctx)
-	ctx, release := WithTimeout(free, time.Until(deadline))
+	ctx, release := WithTimeout(free, time.Until(deadline.Add(extra)))
 	return ctx, func() {
 		cancel()
 		release()
 	}
+}
+
+// Share returns a context that ends after a share of the time that ctx has left, so
+// that later steps get some.
+func Share(ctx context.Context, share float64) (context.Context, context.CancelFunc) {
+	deadline, timed := ctx.Deadline()
+	if !timed || share >= 1 {
+		return context.WithCancel(ctx)
+	}
+	return WithTimeout(ctx, time.Duration(share*float64(time.Until(deadline))))
 }

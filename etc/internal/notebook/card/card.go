@@ -21,6 +21,8 @@ type Card struct {
 	Warnings []string
 	Figures  []figure.Figure
 	Err      error
+
+	drawn []drawing // of each figure, if they were drawn beforehand
 }
 
 // Of returns the card of a thing that is not nil. Whatever has no card of its own is

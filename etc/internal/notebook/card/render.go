@@ -1,7 +1,6 @@
 package card
 
 import (
-	"bytes"
 	"context"
 	"encoding/base64"
 	"errors"
@@ -87,13 +86,13 @@ func HTML(cards ...Card) (fragment, text string) {
 		if c.Err != nil {
 			block(errorStyle, errorLine(c.Err))
 		}
-		for _, f := range c.Figures {
-			var svg bytes.Buffer
-			if err := f.WriteSVG(&svg); err != nil {
-				block(errorStyle, errorLine(err))
+		for i, f := range c.Figures {
+			d := c.drawing(i)
+			if d.err != nil {
+				block(errorStyle, errorLine(d.err))
 				continue
 			}
-			fmt.Fprintf(&page, `<img alt="%s" style=%q src="data:image/svg+xml;base64,%s">`, escape(f.String()), figureStyle, base64.StdEncoding.EncodeToString(svg.Bytes()))
+			fmt.Fprintf(&page, `<img alt="%s" style=%q src="data:image/svg+xml;base64,%s">`, escape(f.String()), figureStyle, base64.StdEncoding.EncodeToString(d.svg))
 			lines = append(lines, figureLine(f, nil))
 		}
 	}

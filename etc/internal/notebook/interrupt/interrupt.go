@@ -27,7 +27,7 @@ func Watch(ctx context.Context) (_ context.Context, stop func()) {
 	if ctx == nil || ctx.Value(watchedKey{}) != nil || !kernel.Present() {
 		return ctx, func() {}
 	}
-	ctx, cancel := parallel.WithCancel(context.WithValue(ctx, watchedKey{}, true))
+	ctx, cancel := parallel.Extend(context.WithValue(ctx, watchedKey{}, true), 0)
 	signals, drained := make(chan os.Signal, 1), make(chan struct{})
 	signal.Notify(signals, os.Interrupt)
 	if seen.Load() {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/rand/v2"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -74,7 +75,7 @@ func TestAPlantedSolutionIsNeverRefuted(t *testing.T) {
 
 func TestAgreesWithZ3(t *testing.T) {
 	reference.Program(t, "z3")
-	z3, err := FindZ3(time.Minute)
+	z3, err := FindZ3(time.Minute, (*exec.Cmd).Run)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -113,7 +114,7 @@ func TestBrokenZ3(t *testing.T) {
 	}
 	dir := t.TempDir()
 	t.Setenv("PATH", dir)
-	if _, err := FindZ3(time.Second); err == nil || !strings.Contains(err.Error(), "apt-get install z3") {
+	if _, err := FindZ3(time.Second, (*exec.Cmd).Run); err == nil || !strings.Contains(err.Error(), "apt-get install z3") {
 		t.Errorf("without z3: %v", err)
 	}
 	for script, fails := range map[string]bool{"echo oops": true, "while :; do :; done": false, "echo sat": false} {
@@ -124,7 +125,7 @@ func TestBrokenZ3(t *testing.T) {
 		if strings.HasPrefix(script, "while") {
 			limit = 50 * time.Millisecond
 		}
-		z3, _ := FindZ3(limit)
+		z3, _ := FindZ3(limit, (*exec.Cmd).Run)
 		if got, err := z3.Decide(t.Context(), frustrated()); !got.Open() || (err != nil) != fails {
 			t.Errorf("%s: %+v, %v", script, got, err)
 		}

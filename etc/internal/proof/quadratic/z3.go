@@ -18,15 +18,17 @@ import (
 type Z3 struct {
 	path  string
 	limit time.Duration
+	run   func(*exec.Cmd) error
 }
 
-// FindZ3 finds z3 on PATH. Each question gets the given time.
-func FindZ3(limit time.Duration) (*Z3, error) {
+// FindZ3 finds z3 on PATH. Each question gets the given time, and is asked by
+// run, which does what [exec.Cmd.Run] does.
+func FindZ3(limit time.Duration, run func(*exec.Cmd) error) (*Z3, error) {
 	path, err := exec.LookPath("z3")
 	if err != nil {
 		return nil, fmt.Errorf("solver=z3 needs the z3 program on PATH (on Debian: apt-get install z3); solver=auto needs none: %w", err)
 	}
-	return &Z3{path, limit}, nil
+	return &Z3{path, limit, run}, nil
 }
 
 // Decide asks whether the forms, of which there is at least one, have a common
@@ -38,11 +40,12 @@ func (z *Z3) Decide(ctx context.Context, forms []*Form) (Answer, error) {
 	defer cancel()
 	// -T also ends z3 if this process dies first.
 	cmd := exec.CommandContext(ctx, z.path, "-in", "-smt2", fmt.Sprintf("-T:%d", int(z.limit.Seconds())+2))
-	cmd.Stdin = strings.NewReader(smtQuestion(forms))
+	var out strings.Builder
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = strings.NewReader(smtQuestion(forms)), &out, &out
 	cmd.WaitDelay = time.Second
 	// After "unsat" the request for values fails, so the exit status says little.
-	out, err := cmd.CombinedOutput()
-	verdict, values, _ := strings.Cut(string(out), "\n")
+	err := z.run(cmd)
+	verdict, values, _ := strings.Cut(out.String(), "\n")
 	switch strings.TrimSpace(verdict) {
 	case "unsat":
 		return Answer{Empty: true}, nil
@@ -55,7 +58,7 @@ func (z *Z3) Decide(ctx context.Context, forms []*Form) (Answer, error) {
 	if ctx.Err() != nil {
 		return Answer{}, nil
 	}
-	return Answer{}, fmt.Errorf("%s gave no verdict (%v): %.200q", z.path, err, out)
+	return Answer{}, fmt.Errorf("%s gave no verdict (%v): %.200q", z.path, err, &out)
 }
 
 // smtQuestion writes the forms in SMT-LIB 2. Adding twice the slack and a little
