@@ -40,7 +40,7 @@ func TestArcsAndConesAgree(t *testing.T) {
 
 func TestArcsAndZ3Agree(t *testing.T) {
 	reference.Program(t, "z3")
-	z3 := must(quadratic.FindZ3(time.Minute), child.Run)
+	z3 := must(quadratic.FindZ3(time.Minute, child.Run))
 	for seed := range trials(3) {
 		d := randomLoop(rand.New(rand.NewPCG(seed, 5)), 2, 4)
 		m, edges := must(Build(t.Context(), d, Plan{Depth: 1, Times: everyTime})), map[[3]int]bool{}
@@ -69,7 +69,7 @@ func TestZ3SettlesWhatTheRelaxationLeavesOpen(t *testing.T) {
 	if must(build(t.Context(), newCones(d, 0, nil), d, plan)).exact() {
 		t.Fatal("the relaxation leaves nothing open")
 	}
-	got := must(build(t.Context(), newCones(d, 0, must(quadratic.FindZ3(time.Minute))), d, plan), child.Run)
+	got := must(build(t.Context(), newCones(d, 0, must(quadratic.FindZ3(time.Minute, child.Run))), d, plan))
 	if diff := cmp.Diff(outline(must(Build(t.Context(), d, plan))), outline(got)); diff != "" {
 		t.Error(diff)
 	}
