@@ -7,12 +7,12 @@ import (
 	"fmt"
 	"math"
 	"math/big"
-	"regexp"
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
@@ -206,12 +206,12 @@ func (a *Average) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-var fractionSyntax = regexp.MustCompile(`^[0-9]{1,18}(/[0-9]{1,18})?$`)
+var fractionSyntax = lazy.Regexp(`^[0-9]{1,18}(/[0-9]{1,18})?$`)
 
 // parseFraction returns nil for anything but a plain fraction: math/big would
 // also expand an exponent of any size.
 func parseFraction(text string) *big.Rat {
-	if !fractionSyntax.MatchString(text) {
+	if !fractionSyntax().MatchString(text) {
 		return nil
 	}
 	r, _ := new(big.Rat).SetString(text)

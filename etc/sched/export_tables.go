@@ -2,7 +2,6 @@ package sched
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -10,6 +9,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
 // exportTables is a scheduler as flat arrays, which both templates read.
@@ -52,13 +52,13 @@ type exportLoop struct {
 }
 
 // unsafeInComment matches what could end a comment, or continue it on the next line.
-var unsafeInComment = regexp.MustCompile(`[^ -~]|[*\\?]`)
+var unsafeInComment = lazy.Regexp(`[^ -~]|[*\\?]`)
 
 func (s *Scheduler) tables(name string) (exportTables, error) {
 	n := s.network
 	t := exportTables{Name: name, Notes: []string{"The " + s.kind() + " for", n.String() + "."}, Tick: s.Tick(), Hold: n.hold, Channels: s.Channels(), MaxDim: 1}
 	for _, warning := range n.warnings {
-		t.Notes = append(t.Notes, "Warning: "+unsafeInComment.ReplaceAllString(warning, "_")+".")
+		t.Notes = append(t.Notes, "Warning: "+unsafeInComment().ReplaceAllString(warning, "_")+".")
 	}
 	distinct := n.distinct()
 	for _, w := range distinct {

@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +16,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/child"
 	"github.com/etcetera-go/etcetera/etc/internal/format/atomicfile"
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/sched"
@@ -128,7 +128,7 @@ func findVerifyta(given string) (string, error) {
 
 type verifyta struct{ program, folder string }
 
-var versionPattern = regexp.MustCompile(`UPPAAL\D{0,20}(\d+)\.\d`)
+var versionPattern = lazy.Regexp(`UPPAAL\D{0,20}(\d+)\.\d`)
 
 // prepare writes the files and returns the arguments that the program's version
 // needs to write a strategy: a query from version 5 on, and options before it.
@@ -136,7 +136,7 @@ func (v verifyta) prepare(ctx context.Context, doc *document) ([]string, error) 
 	// A program that cannot tell its version shows what is wrong in the real run.
 	version, _ := v.run(ctx, "--version")
 	major := 0
-	if match := versionPattern.FindStringSubmatch(version); match != nil {
+	if match := versionPattern().FindStringSubmatch(version); match != nil {
 		major, _ = strconv.Atoi(match[1])
 	}
 	queries := "strategy " + strategyName + " = " + objective + "\n"
@@ -175,10 +175,10 @@ func (t *cappedText) Write(p []byte) (int, error) {
 }
 
 var (
-	verdictPattern     = regexp.MustCompile(`-- (?:Formula|Property) ([A-Za-z ]+?) satisfied`)
-	secondQueryPattern = regexp.MustCompile(`Verifying (?:formula|property) 2\b`)
+	verdictPattern     = lazy.Regexp(`-- (?:Formula|Property) ([A-Za-z ]+?) satisfied`)
+	secondQueryPattern = lazy.Regexp(`Verifying (?:formula|property) 2\b`)
 	// noMemoryPattern matches the words of UPPAAL, of C++ and of the C library.
-	noMemoryPattern = regexp.MustCompile(`(?i)out of memory|bad_alloc|bad allocation|cannot allocate memory|memory exhausted`)
+	noMemoryPattern = lazy.Regexp(`(?i)out of memory|bad_alloc|bad allocation|cannot allocate memory|memory exhausted`)
 )
 
 // judge reads the verdict of the first query, which is the game. The second query
@@ -190,11 +190,11 @@ func (v verifyta) judge(output string, failure error, outOfTime bool) (*Outcome,
 	if len(output) == maxOutputBytes { // the second query may have begun in the part that is left out
 		start = output[:maxOutputBytes-lastOutputBytes]
 	}
-	match := verdictPattern.FindStringSubmatch(secondQueryPattern.Split(start, 2)[0])
+	match := verdictPattern().FindStringSubmatch(secondQueryPattern().Split(start, 2)[0])
 	switch {
 	case match == nil && outOfTime:
 		outcome.Warnings = []string{"verifyta was stopped at the time limit"}
-	case match == nil && noMemoryPattern.MatchString(output):
+	case match == nil && noMemoryPattern().MatchString(output):
 		outcome.Warnings = []string{"verifyta ran out of memory"}
 	case match == nil && killed(failure):
 		outcome.Warnings = []string{"verifyta was killed, most likely because the system ran out of memory"}

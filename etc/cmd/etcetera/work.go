@@ -7,7 +7,6 @@ import (
 	"os"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
@@ -30,13 +29,14 @@ func (f *workFlags) register(cmd *cobra.Command) {
 // terminal, and a line for each stage if verbose. Call done before printing.
 func (f *workFlags) watch(cmd *cobra.Command) (ctx context.Context, done func()) {
 	w := &watcher{out: cmd.ErrOrStderr(), terminal: isTerminal(cmd.ErrOrStderr()), verbose: f.verbose, start: time.Now()}
+	w.bar = newBar(w.out)
 	doing(cmd.Context(), "preparing the work")
 	return etc.WithProgress(cmd.Context(), func(stage string, done, total int) {
 		if stage != w.stage {
 			doing(cmd.Context(), fmt.Sprintf("at the stage %q", stage))
 		}
 		w.report(stage, done, total)
-	}), w.clear
+	}), w.bar.clear
 }
 
 func isTerminal(w io.Writer) bool {
@@ -53,29 +53,18 @@ type watcher struct {
 	start             time.Time
 	stage             string
 	total             int
-	bar               *progressbar.ProgressBar
+	bar               bar
 }
 
 func (w *watcher) report(stage string, done, total int) {
 	if stage != w.stage || total != w.total {
-		w.clear()
+		w.bar.clear()
 		w.stage, w.total = stage, total
 		if w.verbose {
 			fmt.Fprintf(w.out, "%7.3f s  %s\n", time.Since(w.start).Seconds(), stage)
 		}
 	}
-	if w.bar == nil && w.terminal && total > 0 && time.Since(w.start) > barDelay {
-		w.bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(w.out), progressbar.OptionSetDescription(stage),
-			progressbar.OptionThrottle(80*time.Millisecond), progressbar.OptionSetPredictTime(false), progressbar.OptionClearOnFinish())
-	}
-	if w.bar != nil {
-		_ = w.bar.Set(done) // a bar that cannot be drawn does not stop the work
-	}
-}
-
-func (w *watcher) clear() {
-	if w.bar != nil {
-		_ = w.bar.Finish()
-		w.bar = nil
+	if w.terminal && total > 0 && time.Since(w.start) > barDelay {
+		w.bar.draw(stage, done, total)
 	}
 }

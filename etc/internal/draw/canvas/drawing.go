@@ -1,9 +1,8 @@
 // Package canvas owns vector drawings and their file formats.
 //
 // A [Drawing] is a list of marks, measured in points from the bottom left corner
-// of a white page. gonum/plot measures its text and paints its PNG. Its SVG and
-// PDF are written here, because gonum/plot's own are several times as large, and
-// its PDF has no Greek letters.
+// of a white page. It does without gonum/plot, whose SVG and PDF are several times
+// as large, whose PDF has no Greek letters, and whose PNG loads a LaTeX engine.
 package canvas
 
 import (

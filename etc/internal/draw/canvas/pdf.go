@@ -85,7 +85,7 @@ func (p pdfPage) text(t Text) {
 	p.doc.SetFillColor(int(t.Color.R), int(t.Color.G), int(t.Color.B))
 	p.doc.SetAlpha(1, "Normal")
 	for s, at := range t.spans {
-		p.doc.SetFont(p.font(s.italic), "", float64(s.face(t.Size).Font.Size))
+		p.doc.SetFont(p.font(s.italic), "", s.size(t.Size))
 		p.doc.TransformBegin()
 		if t.Upright {
 			p.doc.TransformRotate(90, at.X, p.height-at.Y)

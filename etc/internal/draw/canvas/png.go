@@ -2,59 +2,72 @@ package canvas
 
 import (
 	"image"
+	"image/color"
 	"image/draw"
 	"image/png"
 	"io"
 	"math"
 	"slices"
 
+	"git.sr.ht/~sbinet/gg"
+	"golang.org/x/image/font/opentype"
 	"gonum.org/v1/gonum/spatial/r2"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/vgimg"
 )
 
 // DPI is the resolution of images, which is what journals ask for.
 const DPI = 300
+
+// dots converts points to pixels.
+func dots(points float64) float64 { return points / 72 * DPI }
 
 // WritePNG writes the drawing as an image.
 func (d *Drawing) WritePNG(w io.Writer) error { return png.Encode(w, d.Image()) }
 
 // Image paints the drawing at [DPI].
 func (d *Drawing) Image() image.Image {
-	page := vgimg.NewWith(vgimg.UseWH(vg.Length(d.Size.X), vg.Length(d.Size.Y)), vgimg.UseDPI(DPI))
-	d.paint(imagePage{page})
-	return page.Image()
+	pixels := image.NewRGBA(image.Rect(0, 0, int(math.Round(dots(d.Size.X))), int(math.Round(dots(d.Size.Y)))))
+	page := imagePage{gg.NewContextForRGBA(pixels), pixels}
+	page.SetColor(color.White)
+	page.Clear()
+	page.SetLineCapButt()
+	page.InvertY()
+	d.paint(page)
+	return pixels
 }
 
-type imagePage struct{ *vgimg.Canvas }
+// An imagePage draws in pixels, with y upwards.
+type imagePage struct {
+	*gg.Context
+	pixels *image.RGBA
+}
 
-func point(p Point) vg.Point { return vg.Point{X: vg.Length(p.X), Y: vg.Length(p.Y)} }
-
-func (p imagePage) fill(c Color, path vg.Path) {
+// fill paints the inside of the path that outline adds.
+func (p imagePage) fill(c Color, outline func()) {
 	if c.A > 0 {
+		outline()
 		p.SetColor(c)
-		p.Fill(path)
+		p.Fill()
 	}
 }
 
-// stroke draws a path that continues a line of a given length.
-func (p imagePage) stroke(pen Pen, path vg.Path, before float64) {
-	var dashes []vg.Length
+// stroke draws the current path, which continues a line of a given length.
+func (p imagePage) stroke(pen Pen, before float64) {
+	var dashes []float64
 	for _, length := range pen.dashes() {
-		dashes = append(dashes, vg.Length(length))
+		dashes = append(dashes, dots(length))
 	}
 	p.SetColor(pen.Color)
-	p.SetLineWidth(vg.Length(pen.Width))
-	p.SetLineDash(dashes, vg.Length(before))
-	p.Stroke(path)
+	p.SetLineWidth(dots(pen.Width))
+	p.SetDash(dashes...)
+	p.SetDashOffset(dots(before))
+	p.Stroke()
 }
 
-func trace(path vg.Path, line []Point) vg.Path {
-	path.Move(point(line[0]))
+func (p imagePage) trace(line []Point) {
+	p.MoveTo(dots(line[0].X), dots(line[0].Y))
 	for _, at := range line[1:] {
-		path.Line(point(at))
+		p.LineTo(dots(at.X), dots(at.Y))
 	}
-	return path
 }
 
 // strokePiece is the number of segments that are stroked at once. The rasterizer's
@@ -62,19 +75,20 @@ func trace(path vg.Path, line []Point) vg.Path {
 const strokePiece = 16
 
 func (p imagePage) shape(s shape) {
-	var path vg.Path
-	for _, line := range s.lines {
-		path = trace(path, line)
-		path.Close()
-	}
-	p.fill(s.fill, path)
+	p.fill(s.fill, func() {
+		for _, line := range s.lines {
+			p.trace(line)
+			p.ClosePath()
+		}
+	})
 	for _, line := range s.lines {
 		if s.closed {
 			line = append(slices.Clip(line), line[0])
 		}
 		for before := 0.0; s.pen.Width > 0 && len(line) > 1; {
 			piece := line[:min(len(line), strokePiece+1)]
-			p.stroke(s.pen, trace(nil, piece), before)
+			p.trace(piece)
+			p.stroke(s.pen, before)
 			for i := 1; i < len(piece); i++ {
 				before += r2.Norm(r2.Sub(piece[i], piece[i-1]))
 			}
@@ -85,40 +99,44 @@ func (p imagePage) shape(s shape) {
 
 func (p imagePage) circles(c circles) {
 	for _, at := range c.centres {
-		var path vg.Path
-		path.Arc(point(at), vg.Length(c.radius), 0, 2*math.Pi)
-		path.Close()
-		if p.fill(c.fill, path); c.pen.Width > 0 {
-			p.stroke(c.pen, path, 0)
+		outline := func() { p.DrawCircle(dots(at.X), dots(at.Y), dots(c.radius)) }
+		if p.fill(c.fill, outline); c.pen.Width > 0 {
+			outline()
+			p.stroke(c.pen, 0)
 		}
 	}
 }
 
 // cells sets whole pixels, so that no seams show.
 func (p imagePage) cells(c cells) {
-	page := p.Image()
 	pixel := func(at Point) image.Point {
-		return image.Pt(int(math.Round(at.X*DPI/72)), page.Bounds().Dy()-int(math.Round(at.Y*DPI/72)))
+		return image.Pt(int(math.Round(at.X*DPI/72)), p.Height()-int(math.Round(at.Y*DPI/72)))
 	}
 	shapes, _ := c.shapes()
 	for _, s := range shapes {
 		fill := image.NewUniform(s.fill)
 		for _, ring := range s.lines {
-			draw.Draw(page, image.Rectangle{Min: pixel(ring[3]), Max: pixel(ring[1])}, fill, image.Point{}, draw.Over)
+			draw.Draw(p.pixels, image.Rectangle{Min: pixel(ring[3]), Max: pixel(ring[1])}, fill, image.Point{}, draw.Over)
 		}
 	}
 }
 
 func (p imagePage) text(t Text) {
 	for s, at := range t.spans {
+		face, err := opentype.NewFace(s.font(), &opentype.FaceOptions{Size: s.size(t.Size), DPI: DPI})
+		if err != nil {
+			panic(err) // the font is compiled in
+		}
 		p.Push()
 		p.SetColor(t.Color)
-		p.Translate(point(at))
+		p.SetFontFace(face)
+		p.Translate(dots(at.X), dots(at.Y))
 		if t.Upright {
 			p.Rotate(math.Pi / 2)
 		}
 		text, _ := s.covered()
-		p.FillString(s.face(t.Size), vg.Point{}, text)
+		p.Scale(1, -1) // glyphs have y downwards
+		p.DrawString(text, 0, 0)
 		p.Pop()
 	}
 }

@@ -7,9 +7,11 @@ import (
 
 	"codeberg.org/go-fonts/liberation/liberationsansitalic"
 	"codeberg.org/go-fonts/liberation/liberationsansregular"
+	"golang.org/x/image/font"
 	"golang.org/x/image/font/opentype"
+	"golang.org/x/image/font/sfnt"
+	"golang.org/x/image/math/fixed"
 	"gonum.org/v1/gonum/spatial/r2"
-	"gonum.org/v1/plot/font"
 )
 
 // A Label is one line of text.
@@ -96,14 +98,19 @@ func typeface(ttf []byte) func() *opentype.Font {
 	})
 }
 
-func (s span) face(size float64) font.Face {
-	if s.subscript {
-		size *= subscriptScale
-	}
+func (s span) font() *opentype.Font {
 	if s.italic {
-		return font.Face{Font: font.Font{Size: font.Length(size)}, Face: italic()}
+		return italic()
 	}
-	return font.Face{Font: font.Font{Size: font.Length(size)}, Face: regular()}
+	return regular()
+}
+
+// size returns the span's font size within a label of a given one.
+func (s span) size(label float64) float64 {
+	if s.subscript {
+		return label * subscriptScale
+	}
+	return label
 }
 
 // covered returns the text with a box for each character that the typeface lacks,
@@ -113,7 +120,7 @@ func (s span) covered() (text string, missing int) {
 		if r <= unicode.MaxASCII {
 			return r
 		}
-		if glyph, err := s.face(1).Face.GlyphIndex(nil, r); err != nil || glyph == 0 {
+		if glyph, err := s.font().GlyphIndex(nil, r); err != nil || glyph == 0 {
 			missing++
 			return '□'
 		}
@@ -128,8 +135,21 @@ func (s span) width(size float64) float64 {
 		return 0
 	}
 	text, missing := s.covered()
-	face := s.face(size)
-	return float64(face.Width(text)) + 0.4*size*float64(missing)
+	// At this scale the font answers in its own units. What it cannot tell counts as 0.
+	typeface, em := s.font(), fixed.Int26_6(s.font().UnitsPerEm())
+	var buffer sfnt.Buffer
+	var units fixed.Int26_6
+	var previous sfnt.GlyphIndex
+	for i, r := range text {
+		glyph, _ := typeface.GlyphIndex(&buffer, r)
+		advance, _ := typeface.GlyphAdvance(&buffer, glyph, em, font.HintingNone)
+		if units += advance; i > 0 {
+			kern, _ := typeface.Kern(&buffer, previous, glyph, em, font.HintingNone)
+			units += kern
+		}
+		previous = glyph
+	}
+	return float64(units)*(s.size(size)/float64(em)) + 0.4*size*float64(missing)
 }
 
 // An Anchor is the share of a text's width that lies before its point.

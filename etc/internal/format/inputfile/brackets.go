@@ -1,8 +1,9 @@
 package inputfile
 
 import (
-	"regexp"
 	"strings"
+
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
 // An item is a number, or a pair of brackets with the items between them.
@@ -69,7 +70,7 @@ func (r *bracketReader) items() ([]item, error) {
 	}
 }
 
-var lineContinues = regexp.MustCompile(`^(\.\.\.|\\) *\n`)
+var lineContinues = lazy.Regexp(`^(\.\.\.|\\) *\n`)
 
 func (r *bracketReader) gap(first bool) (gap, error) {
 	var g gap
@@ -86,7 +87,7 @@ func (r *bracketReader) gap(first bool) (gap, error) {
 			}
 			g.comma, g.semicolon = text[0] == ',', text[0] == ';'
 		case '.', '\\':
-			if length = len(lineContinues.FindString(text)); length == 0 {
+			if length = len(lineContinues().FindString(text)); length == 0 {
 				return g, nil
 			}
 			g.space = true
@@ -98,14 +99,14 @@ func (r *bracketReader) gap(first bool) (gap, error) {
 	return g, nil
 }
 
-var numpyCall = regexp.MustCompile(`^((np|numpy)\.)?(array|matrix|float64)$`)
+var numpyCall = lazy.Regexp(`^((np|numpy)\.)?(array|matrix|float64)$`)
 
 // item reads a number or a group. A sign may stand apart from its number only
 // after a clear separator: in [1 - 4] it could be a subtraction.
 func (r *bracketReader) item(separated bool) (item, error) {
 	start := r.rest
 	word := r.word()
-	if strings.IndexAny(r.rest.String()[:min(1, r.rest.len())], "[(") == 0 && (word.empty() || numpyCall.MatchString(word.String())) {
+	if strings.IndexAny(r.rest.String()[:min(1, r.rest.len())], "[(") == 0 && (word.empty() || numpyCall().MatchString(word.String())) {
 		r.rest = r.rest.tail(1)
 		items, err := r.items()
 		if err != nil {

@@ -1,9 +1,10 @@
 package inputfile
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
+
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
 // An entry is a key with its value, which runs up to the next key.
@@ -41,7 +42,7 @@ func splitEntries(file span) (title string, entries []entry, err error) {
 			entries = append(entries, entry{k, head, rest.tail(1)})
 		case len(entries) == 0 && strings.Trim(line.String(), "-=*_~") == "": // a rule by the title
 		case len(entries) == 0 && title == "" && isTitle(line):
-			if title = line.String(); len(titleLabel.ReplaceAllString(title, "")) > maxTitle {
+			if title = line.String(); len(titleLabel().ReplaceAllString(title, "")) > maxTitle {
 				return "", nil, line.errorf("a title may have at most %d bytes; shorten it, or start a remark with #", maxTitle)
 			}
 		case len(entries) == 0 || k != nil || strings.Contains(text, ":"):
@@ -72,12 +73,12 @@ func cutHead(line span) (head, rest span) {
 
 var (
 	// valueAfterColon matches a matrix, a list of options, or just numbers.
-	valueAfterColon = regexp.MustCompile(`^[^:]*: *([\[(]+ *[-+.\d]|(np\.|numpy\.)?array\(|\w+ *=|[-+]?[\d.,]+(e[-+]?\d+)? *$)`)
+	valueAfterColon = lazy.Regexp(`^[^:]*: *([\[(]+ *[-+.\d]|(np\.|numpy\.)?array\(|\w+ *=|[-+]?[\d.,]+(e[-+]?\d+)? *$)`)
 	// valueAlone matches a line that starts with a matrix or an assignment.
-	valueAlone = regexp.MustCompile(`^(\[+ *[-+.\d]|\w+ *=)`)
-	assignment = regexp.MustCompile(`(\w+) *=`)
+	valueAlone = lazy.Regexp(`^(\[+ *[-+.\d]|\w+ *=)`)
+	assignment = lazy.Regexp(`(\w+) *=`)
 	// titleLabel matches what may announce a title, and is no part of it.
-	titleLabel = regexp.MustCompile(`^(?i)title *[:=] *`)
+	titleLabel = lazy.Regexp(`^(?i)title *[:=] *`)
 )
 
 // isTitle reports whether the first line can be passed over. Anything that may be
@@ -94,12 +95,12 @@ func isTitle(line span) bool {
 			return false
 		}
 	}
-	for _, match := range assignment.FindAllStringSubmatch(text, -1) {
+	for _, match := range assignment().FindAllStringSubmatch(text, -1) {
 		if isOption(match[1]) {
 			return false
 		}
 	}
-	return !valueAfterColon.MatchString(text) && !valueAlone.MatchString(text)
+	return !valueAfterColon().MatchString(text) && !valueAlone().MatchString(text)
 }
 
 // notAKey explains a line that should start with a key and does not.
@@ -114,7 +115,7 @@ func notAKey(line span) error {
 	}
 	right, slip := Nearest(head.String(), keyNames)
 	switch {
-	case titleLabel.MatchString(line.String()):
+	case titleLabel().MatchString(line.String()):
 		return line.errorf("a file has one title, before its first key; move this line there, or start it with #")
 	case slip:
 		return line.errorf("unknown key %q; did you mean %q?", head, right)

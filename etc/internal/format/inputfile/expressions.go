@@ -1,8 +1,9 @@
 package inputfile
 
 import (
-	"regexp"
 	"strings"
+
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
 // Expressions splits text at the commas outside brackets, and returns each part
@@ -17,11 +18,11 @@ func Expressions(text string) ([]string, error) {
 
 var (
 	// commaInNumber matches 0,5 but neither x1,2 nor 0.5,2.
-	commaInNumber = regexp.MustCompile(`(?:^|[^\w.])(\d+,\d+)(?:[^\d.]|$)`)
+	commaInNumber = lazy.Regexp(`(?:^|[^\w.])(\d+,\d+)(?:[^\d.]|$)`)
 	// operandsOnTwoLines matches a line break with no operator on either side.
-	operandsOnTwoLines = regexp.MustCompile(`[\pL\d)] *\n\s*([\pL\d(])`)
-	lineBreak          = regexp.MustCompile(` *(\.\.\.|\\)? *\n\s*`)
-	superscripts       = regexp.MustCompile(`⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+`)
+	operandsOnTwoLines = lazy.Regexp(`[\pL\d)] *\n\s*([\pL\d(])`)
+	lineBreak          = lazy.Regexp(` *(\.\.\.|\\)? *\n\s*`)
+	superscripts       = lazy.Regexp(`⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+`)
 
 	signs = strings.NewReplacer("≥", ">=", "⩾", ">=", "≤", "<=", "⩽", "<=", "π", "pi")
 	lower = strings.NewReplacer("⁻", "-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9")
@@ -53,10 +54,10 @@ func checkExpressions(s span) error {
 	if len(text) > maxFormulas {
 		return s.errorf("the expressions are longer than the limit of %d KiB; simplify them", maxFormulas>>10)
 	}
-	if at := commaInNumber.FindStringSubmatchIndex(text); at != nil {
+	if at := commaInNumber().FindStringSubmatchIndex(text); at != nil {
 		return decimalComma(s.slice(at[2], at[3]))
 	}
-	if at := operandsOnTwoLines.FindStringSubmatchIndex(text); at != nil {
+	if at := operandsOnTwoLines().FindStringSubmatchIndex(text); at != nil {
 		line := s.tail(at[2])
 		return line.errorf("%q does not continue the line before it; put a comma between expressions, a colon after a key, or # before a remark", line)
 	}
@@ -67,8 +68,8 @@ func checkExpressions(s span) error {
 }
 
 func plainExpression(text string) string {
-	text = signs.Replace(lineBreak.ReplaceAllString(text, " "))
-	return superscripts.ReplaceAllStringFunc(text, func(raised string) string {
+	text = signs.Replace(lineBreak().ReplaceAllString(text, " "))
+	return superscripts().ReplaceAllStringFunc(text, func(raised string) string {
 		return "^(" + lower.Replace(raised) + ")"
 	})
 }

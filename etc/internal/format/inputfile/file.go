@@ -10,10 +10,10 @@ package inputfile
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
 const (
@@ -159,12 +159,12 @@ func (k kind) other() kind {
 	return linear
 }
 
-var variable = regexp.MustCompile(`\b[xudw]\d`)
+var variable = lazy.Regexp(`\b[xudw]\d`)
 
 // kindOf tells the kind of loop from its dynamics, or failing that from its keys.
 func kindOf(dynamics span, entries []entry) kind {
 	switch text := dynamics.String(); {
-	case variable.MatchString(text):
+	case variable().MatchString(text):
 		return nonlinear
 	case strings.Contains(text, "["):
 		return linear

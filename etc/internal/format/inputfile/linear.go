@@ -1,10 +1,11 @@
 package inputfile
 
 import (
-	"regexp"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
 // Linear is a linear loop as its file gives it. Every number is finite, but the
@@ -127,17 +128,17 @@ func cutAfterBrackets(s span) []span {
 	return []span{s}
 }
 
-var label = regexp.MustCompile(`^(\pL)\s*=`)
+var label = lazy.Regexp(`^(\pL)\s*=`)
 
 // readMatrix reads a matrix that may be labelled with its symbol, as in "K = [1 -4]".
 func (f *File) readMatrix(s span, symbol string) (*mat.Dense, error) {
-	if match := label.FindStringSubmatch(s.String()); match != nil {
+	if match := label().FindStringSubmatch(s.String()); match != nil {
 		if !strings.EqualFold(match[1], symbol) {
 			return nil, s.errorf("this is the place of %s, not of %s; move the matrix, or mend its label", symbol, match[1])
 		}
 		s = s.tail(len(match[0])).trim()
 	}
-	if variable.MatchString(s.String()) {
+	if variable().MatchString(s.String()) {
 		return nil, s.errorf("%q is an expression, but the Dynamics are matrices; write the matrix %s, or the whole loop as expressions", s, symbol)
 	}
 	if parts := cutAfterBrackets(s); len(parts) == 2 && startsLineWithWord(parts[1]) {

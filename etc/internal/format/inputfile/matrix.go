@@ -1,13 +1,13 @@
 package inputfile
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
@@ -185,11 +185,11 @@ func (it item) list() ([]item, error) {
 }
 
 // productSign matches the sign in [-2, 2] × [-1, 1], in plain characters.
-var productSign = regexp.MustCompile(`[\])]\s*[*x]\s*[\[(]`)
+var productSign = lazy.Regexp(`[\])]\s*[*x]\s*[\[(]`)
 
 func boxes(s span) ([][2]float64, error) {
-	if text := s.String(); productSign.MatchString(text) {
-		text = productSign.ReplaceAllStringFunc(text, strings.NewReplacer("*", ",", "x", ",").Replace)
+	if text := s.String(); productSign().MatchString(text) {
+		text = productSign().ReplaceAllStringFunc(text, strings.NewReplacer("*", ",", "x", ",").Replace)
 		s.src = &source{s.src.name, s.src.text[:s.from] + text}
 	}
 	all, err := readItems(s)

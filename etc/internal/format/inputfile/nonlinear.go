@@ -1,8 +1,9 @@
 package inputfile
 
 import (
-	"regexp"
 	"time"
+
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
 // Nonlinear is a nonlinear loop as its file gives it. Expressions have not been
@@ -129,7 +130,7 @@ func oneExpression(s span) (string, error) {
 	return parts[0], nil
 }
 
-var identifier = regexp.MustCompile(`^[\pL_][\pL\d_]*$`)
+var identifier = lazy.Regexp(`^[\pL_][\pL\d_]*$`)
 
 func parameters(s span) (map[string]float64, error) {
 	settings, err := splitSettings(s)
@@ -139,7 +140,7 @@ func parameters(s span) (map[string]float64, error) {
 	values := map[string]float64{}
 	for _, set := range settings {
 		name := set.name.String()
-		if !identifier.MatchString(name) {
+		if !identifier().MatchString(name) {
 			return nil, set.name.errorf("%q cannot name a parameter; use a letter, then letters, digits and _", set.name)
 		}
 		if _, ok := values[name]; ok {

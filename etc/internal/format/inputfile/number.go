@@ -3,9 +3,10 @@ package inputfile
 import (
 	"errors"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
 // number reads a finite decimal number, or a fraction of two such as 1/3.
@@ -47,11 +48,11 @@ func decimal(s, word span) (float64, error) {
 	return x, nil
 }
 
-var digitsAroundComma = regexp.MustCompile(`^[-+]?[\d.]*,\d+([eE][-+]?\d+)?$`)
+var digitsAroundComma = lazy.Regexp(`^[-+]?[\d.]*,\d+([eE][-+]?\d+)?$`)
 
 func notANumber(s span) error {
 	switch text := s.String(); {
-	case digitsAroundComma.MatchString(text):
+	case digitsAroundComma().MatchString(text):
 		return s.errorf("%q has a decimal comma, or grouped digits; write a decimal point and no groups, as in 1234.5", s)
 	case strings.Contains(text, "%"):
 		return percentSign(s.tail(strings.IndexByte(text, '%')))
@@ -92,11 +93,11 @@ func positive(s span) (float64, error) {
 	return x, err
 }
 
-var timeUnit = regexp.MustCompile(`^(.*[\d.]) *(ms|s|sec|seconds?)$`)
+var timeUnit = lazy.Regexp(`^(.*[\d.]) *(ms|s|sec|seconds?)$`)
 
 // seconds reads a positive time, which may name its unit.
 func seconds(s span) (float64, error) {
-	match := timeUnit.FindStringSubmatch(s.String())
+	match := timeUnit().FindStringSubmatch(s.String())
 	if match == nil {
 		return positive(s)
 	}

@@ -40,7 +40,7 @@ func splitSettings(s span) ([]setting, error) {
 
 // strayNumber explains a value that goes on after its comma.
 func strayNumber(value span) error {
-	if digitsAroundComma.MatchString(value.String()) {
+	if digitsAroundComma().MatchString(value.String()) {
 		return value.errorf("%q has a decimal comma, or is a list; write a decimal point, or brackets around a list", value)
 	}
 	return value.errorf("%q is more than one value; write brackets around a list", value)

@@ -2,12 +2,12 @@ package inputfile
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
 // A source is text in plain characters, with the lines and columns of the original.
@@ -58,12 +58,12 @@ func plain(r rune) rune {
 
 // decoration matches what comes with pasting from Markdown or a terminal: the line
 // of a code fence, and a colour code.
-var decoration = regexp.MustCompile("(?m)^ *```\\w* *$|\x1b\\[[\\d;]*m")
+var decoration = lazy.Regexp("(?m)^ *```\\w* *$|\x1b\\[[\\d;]*m")
 
 // dropComments removes decoration, and what follows # or % on each line.
 func dropComments(text string) string {
 	if strings.ContainsAny(text, "`\x1b") {
-		text = decoration.ReplaceAllString(text, "")
+		text = decoration().ReplaceAllString(text, "")
 	}
 	if !strings.ContainsAny(text, "#%") {
 		return text
@@ -79,12 +79,12 @@ func dropComments(text string) string {
 	return strings.Join(lines, "\n")
 }
 
-var divisor = regexp.MustCompile(`^ *\(?(pi|\d[\d.]*( *\* *pi)?)\)? *($|[-+*/,)])`)
+var divisor = lazy.Regexp(`^ *\(?(pi|\d[\d.]*( *\* *pi)?)\)? *($|[-+*/,)])`)
 
 // mayBeArithmetic reports whether a % between two texts may mean per cent, as in
 // "5%", or a remainder, as in "x1 % 2". It then stays, to be refused in a value.
 func mayBeArithmetic(before, after string) bool {
-	return before != "" && isDigit(before[len(before)-1]) || variable.MatchString(before) && divisor.MatchString(after)
+	return before != "" && isDigit(before[len(before)-1]) || variable().MatchString(before) && divisor().MatchString(after)
 }
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }

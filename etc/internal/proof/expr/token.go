@@ -24,7 +24,6 @@ type token struct {
 
 var (
 	numberPattern = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`)
-	namePattern   = regexp.MustCompile(`^[\pL_][\pL\d_]*`)
 	markPattern   = regexp.MustCompile(`^(?s:\*\*|[<>=!]=|.)`)
 
 	// spellings holds the other ways to write a mark.
@@ -32,7 +31,18 @@ var (
 )
 
 // IsName reports whether text can name a symbol.
-func IsName(text string) bool { return text != "" && namePattern.FindString(text) == text }
+func IsName(text string) bool { return text != "" && leadingName(text) == text }
+
+// leadingName returns the letters, digits and _ that text starts with, unless the
+// first is a digit.
+func leadingName(text string) string {
+	for i, r := range text {
+		if !unicode.IsLetter(r) && r != '_' && (i == 0 || r < '0' || r > '9') {
+			return text[:i]
+		}
+	}
+	return text
+}
 
 // scan returns the token at or after the byte position at.
 func scan(text string, at int) token {
@@ -44,7 +54,7 @@ func scan(text string, at int) token {
 	if number := numberPattern.FindString(rest); number != "" {
 		return token{numberToken, number, at}
 	}
-	if name := namePattern.FindString(rest); name != "" {
+	if name := leadingName(rest); name != "" {
 		return token{nameToken, name, at}
 	}
 	return token{markToken, markPattern.FindString(rest), at}
