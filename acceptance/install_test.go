@@ -25,6 +25,13 @@ func main() {
 }
 `
 
+func checkMainJob(t *testing.T, printed string) {
+	t.Helper()
+	if !strings.Contains(printed, "exact") || !strings.Contains(printed, "1,654 edges") {
+		t.Errorf("the program printed %q", printed)
+	}
+}
+
 func fileURL(path string) string {
 	return (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}).String()
 }
@@ -54,9 +61,7 @@ func TestAModuleElsewhereRunsTheMainJob(t *testing.T) {
 		// Naming the dependencies spares Go from reading those of their tests.
 		write(t, filepath.Join(user.dir, "go.mod"), strings.Replace(goMod, modulePath, "example.com/user", 1)+"require "+modulePath+" "+version+"\n")
 		write(t, filepath.Join(user.dir, "main.go"), mainJob)
-		if got := user.run("go", "run", "."); !strings.Contains(got, "exact") || !strings.Contains(got, "1,654 edges") {
-			t.Errorf("the program printed %q", got)
-		}
+		checkMainJob(t, user.run("go", "run", "."))
 	}
 	t.Run("from an archive", func(t *testing.T) { runMainJob(t, released.Version) })
 	t.Run("from a git URL", func(t *testing.T) {

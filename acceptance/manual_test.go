@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -49,8 +50,8 @@ func steps(t *testing.T, page string) []step {
 var (
 	// usesTheCommand matches the steps that need only the installed command.
 	usesTheCommand = regexp.MustCompile(`^(echo .*\| )?etcetera `)
-	// usesTheCheckout matches those that build it. The README's other two, go test
-	// and the launcher of Jupyter, have tests of their own.
+	// usesTheCheckout matches those that build it. The README's others, such as the
+	// launcher of Jupyter, have tests of their own.
 	usesTheCheckout = regexp.MustCompile(`^go (run|install) \./etc/cmd/etcetera`)
 )
 
@@ -81,6 +82,21 @@ func TestTheManualsCommands(t *testing.T) {
 	if ran < 10 {
 		t.Errorf("only %d commands were found", ran)
 	}
+}
+
+func TestTheREADMEsProgramRunsInANewFolder(t *testing.T) {
+	slow(t)
+	need(t, "sh")
+	const clone = "path/to/clone"
+	scripts := blocks(t, filepath.Join(root, "README.md"), "sh")
+	i := slices.IndexFunc(scripts, func(script string) bool { return strings.Contains(script, clone) })
+	checkout, err := filepath.Abs(root)
+	if i < 0 || err != nil {
+		t.Fatalf("the README does not say how to use %s: %v", clone, err)
+	}
+	user := shell{t, t.TempDir(), []string{"CLONE=" + checkout, "GOWORK="}}
+	write(t, filepath.Join(user.dir, "main.go"), mainJob)
+	checkMainJob(t, user.run("sh", "-ec", strings.ReplaceAll(scripts[i], clone, `"$CLONE"`)))
 }
 
 func TestTheREADMEsCell(t *testing.T) {
