@@ -9,6 +9,8 @@ import (
 
 	"golang.org/x/mod/module"
 	"golang.org/x/mod/zip"
+
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 const mainJob = `package main
@@ -39,7 +41,7 @@ func fileURL(path string) string {
 // The made-up versions go into a module cache of the test's own. The dependencies
 // come from the user's cache, read as a proxy, so nothing is downloaded twice.
 func TestAModuleElsewhereRunsTheMainJob(t *testing.T) {
-	slow(t)
+	suite.OnlyInFull(t, "installs the module into an empty cache")
 	checkout := shell{t: t, dir: root}
 	checkout.run("go", "mod", "download")
 	downloads := fileURL(filepath.Join(checkout.run("go", "env", "GOMODCACHE"), "cache", "download"))
@@ -81,7 +83,7 @@ func TestAModuleElsewhereRunsTheMainJob(t *testing.T) {
 }
 
 func TestEverythingCrossCompilesWithoutCgo(t *testing.T) {
-	slow(t)
+	suite.OnlyInFull(t, "compiles everything for two more systems")
 	for system, arch := range map[string]string{"darwin": "arm64", "windows": "amd64"} {
 		shell{t, root, []string{"GOOS=" + system, "GOARCH=" + arch, "CGO_ENABLED=0"}}.run("go", "build", "-o", t.TempDir(), "./...")
 	}

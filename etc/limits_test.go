@@ -23,6 +23,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/sched"
 	"github.com/etcetera-go/etcetera/etc/sim"
 	"github.com/etcetera-go/etcetera/etc/uppaal"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 // A limit is one of the limits in a row of docs/limits.md. stated is how the row
@@ -199,9 +200,12 @@ func nonlinearLimits() []limit {
 			return build(cetc.Options{Manifolds: true, Times: times})
 		})},
 		{"Edges", "10 million", declared("cetc", "maxEdges", "10_000_000")},
-		{"Windows in one call of `Reach`", "2 million", atMost(2_000_000, func(n int) error {
-			return errorOf(oneRegion().Reach(cancelled(), [][]cetc.Window{make([]cetc.Window, n)}))
-		})},
+		{"Windows in one call of `Reach`", "2 million", func(t *testing.T) {
+			suite.OnlyInFull(t, "lists millions of windows")
+			atMost(2_000_000, func(n int) error {
+				return errorOf(oneRegion().Reach(cancelled(), [][]cetc.Window{make([]cetc.Window, n)}))
+			})(t)
+		}},
 		{options, "1 to 5", atMost(5, func(n int) error { return build(cetc.Options{Order: n}) })},
 		{options, "10⁻⁹", boundary(1e-9, 0.99e-9, "1e-09", precision)},
 		{options, "to 1;", boundary(1, 1.01, "to 1", precision)},

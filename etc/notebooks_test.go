@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/browser"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 // notebookPage renders a saved notebook as a viewer does, with its sources as text
@@ -48,9 +49,7 @@ func notebookPage(t *testing.T, path string) (page string, figures int) {
 
 // All notebooks share one page, since starting the browser takes most of the time.
 func TestNotebookImagesDecodeInABrowser(t *testing.T) {
-	if testing.Short() {
-		t.Skip("starts a browser")
-	}
+	suite.OnlyInFull(t, "starts a browser")
 	paths, _ := filepath.Glob("../notebooks/*.ipynb")
 	text := `<!DOCTYPE html><meta charset="utf-8">`
 	var owners []string // the notebook of each figure

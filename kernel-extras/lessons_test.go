@@ -9,12 +9,16 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/etcetera-go/etcetera/internal/suite"
 	"github.com/etcetera-go/etcetera/kernel-extras/internal/headless"
 	"github.com/etcetera-go/etcetera/kernel-extras/internal/notebook"
 )
 
 // maxNotebookSize keeps a notebook quick to open and to show on the web.
 const maxNotebookSize = 1_000_000
+
+// tour is the lesson that calls on every part of the library.
+const tour = "01-tour.ipynb"
 
 var (
 	absolutePath = regexp.MustCompile(`(^|[\s"'(=])(/[\w.-]+){2,}`)
@@ -85,12 +89,18 @@ func TestLessonsAreLinked(t *testing.T) {
 	}
 }
 
-func TestLessonsRunHeadless(t *testing.T) { runLessons(t, runHeadless) }
+func TestLessonsRunHeadless(t *testing.T) {
+	read(t, filepath.Join(lessons, tour)) // or all might be skipped
+	runLessons(t, runHeadless)
+}
 
 // runLessons runs a copy of each lesson, which stops by itself at a wrong number.
 // Show displays an error and goes on, so the outputs are compared with the saved ones too.
 func runLessons(t *testing.T, run func(t *testing.T, path string, env []string) *notebook.Notebook) {
 	eachCopy(t, lessons, func(t *testing.T, path string, env []string) {
+		if filepath.Base(path) != tour {
+			suite.OnlyInFull(t, "links a program for every cell")
+		}
 		saved, before := read(t, path), filesBeside(t, path)
 		fresh := run(t, path, env)
 		checkSize(t, fresh)

@@ -13,6 +13,7 @@ import (
 
 	// Cells compile against etc, so a change in it must void go test's cached results.
 	_ "github.com/etcetera-go/etcetera/etc"
+	"github.com/etcetera-go/etcetera/internal/suite"
 	"github.com/etcetera-go/etcetera/kernel-extras/internal/headless"
 	"github.com/etcetera-go/etcetera/kernel-extras/internal/jupyter"
 	"github.com/etcetera-go/etcetera/kernel-extras/internal/notebook"
@@ -117,9 +118,7 @@ func TestRunnerGivesTheKernelsOutputs(t *testing.T) {
 
 // TestUnderGoNB needs the real kernel, which no test and no CI installs.
 func TestUnderGoNB(t *testing.T) {
-	if testing.Short() {
-		t.Skip("builds a program for every cell")
-	}
+	suite.OnlyInFull(t, "links a program for every cell")
 	setup := jupyter.Find(t.Context())
 	if setup.Kernel == "" || setup.Goimports == "" || !setup.Has(t.Context(), "nbconvert") {
 		t.Skip("needs Jupyter with nbconvert, a gonb kernel, and goimports")

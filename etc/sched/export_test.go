@@ -20,6 +20,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 // A script is a run for the drivers in testdata, with what the library decided in it.
@@ -91,9 +92,10 @@ func TestExportsDecideAsTheLibraryDoes(t *testing.T) {
 	plain := solve(t, paperLoops(1, 1), sched.Options{}).Scheduler
 	states, _ := run(t, plain, [][]float64{{1, 1}, {1, -1}}, sched.Latest(), 500)
 	t.Run("the paper's run", func(t *testing.T) { checkExports(t, record(plain, sched.Latest(), states)) })
-	if testing.Short() {
-		return
-	}
+}
+
+func TestExportsOfEveryKindOfScheduler(t *testing.T) {
+	suite.OnlyInFull(t, "compiles a dozen programs")
 	for name, r := range map[string]*sched.Result{
 		"a full channel": solve(t, paperLoops(2, 3), sched.Options{}),
 		"depths and periods": solve(t, []sched.Model{first(0.02, petc.Options{Depth: 4, RefineCycle: true}), second(0.01, petc.Options{Depth: 2})},
@@ -120,7 +122,7 @@ func checkExports(t *testing.T, sc *script) {
 	})
 	t.Run("Go", func(t *testing.T) {
 		sc.replay(t, map[string][]byte{"bus/bus.go": goCode.Bytes(), "driver.go": must(os.ReadFile("testdata/driver.go")), "go.mod": []byte("module driver\ngo 1.12\n")},
-			reference.Program(t, "go"), "build", "-buildvcs=false", "-o", "driver.exe")
+			reference.Program(t, "go"), "build", "-buildvcs=false", "-ldflags=-s -w", "-o", "driver.exe")
 	})
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/petc"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 const pumpHeading = `Initial state:
@@ -166,9 +167,7 @@ func (blanks) Read(p []byte) (int, error) {
 }
 
 func TestEndlessStrategyIsRefused(t *testing.T) {
-	if testing.Short() {
-		t.Skip("reads up to the limit")
-	}
+	suite.OnlyInFull(t, "reads up to the limit")
 	_, err := ParseStrategy(io.MultiReader(strings.NewReader(pumpHeading), blanks{}))
 	if !errors.Is(err, badinput.Err) || !strings.Contains(err.Error(), "limit of 128 MiB") {
 		t.Errorf("got %v", err)

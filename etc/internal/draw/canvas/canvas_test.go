@@ -16,6 +16,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/browser"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 var (
@@ -122,9 +123,7 @@ func TestPDFAsPopplerSeesIt(t *testing.T) {
 }
 
 func TestSVGAsChromiumSeesIt(t *testing.T) {
-	if testing.Short() {
-		t.Skip("starts a browser")
-	}
+	suite.OnlyInFull(t, "starts a browser")
 	var file bytes.Buffer
 	dir := t.TempDir()
 	if err := specimen().WriteSVG(&file); err != nil || !strings.Contains(file.String(), "<image") {

@@ -6,12 +6,12 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 func TestLoadTellsGoodImagesFromBad(t *testing.T) {
-	if testing.Short() {
-		t.Skip("starts a browser")
-	}
+	suite.OnlyInFull(t, "starts a browser")
 	image := func(alt, content string) string {
 		svg := `<svg xmlns="http://www.w3.org/2000/svg" width="20" height="10">` + content + `</svg>`
 		return `<img alt="` + alt + `" src="data:image/svg+xml;base64,` + base64.StdEncoding.EncodeToString([]byte(svg)) + `">`
