@@ -32,7 +32,7 @@ var layers = map[string]string{
 	"internal/notebook/card": "figure sim sched petc cetc",
 	".":                      "uppaal figure sim sched petc cetc internal/notebook internal/notebook/card internal/format",
 	"cmd":                    ". uppaal sim sched petc cetc internal/notebook/card internal/format internal/proof/expr",
-	"internal/testkit":       "petc cetc internal/notebook/interrupt",
+	"internal/testkit":       "petc cetc",
 }
 
 // layerOf returns the layer of a package, or "" for one of the conventions, which lie

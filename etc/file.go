@@ -9,10 +9,12 @@ import (
 	"io/fs"
 	"os"
 	"reflect"
+	"unicode/utf8"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/format/atomicfile"
 	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/headroom"
 )
 
 const (
@@ -45,14 +47,32 @@ func readFile(path string) (data []byte, isJSON bool, err error) {
 		return data, false, nil
 	}
 	tooLarge := badinput.Errorf("%s is larger than the limit of %d MiB for a saved file", path, maxSavedBytes>>20)
-	if info, err := file.Stat(); err == nil && info.Size() > maxSavedBytes {
-		return nil, false, tooLarge
+	size := 0 // unknown for a pipe
+	if info, err := file.Stat(); err == nil {
+		size = int(info.Size())
 	}
-	if data, err = io.ReadAll(io.MultiReader(bytes.NewReader(data), io.LimitReader(file, maxSavedBytes))); err != nil {
-		return nil, false, unreadable(err)
+	for ended := len(data) < firstBytes; !ended; {
+		if max(size, len(data)) > maxSavedBytes {
+			return nil, false, tooLarge
+		}
+		// One byte more than the file has shows its end.
+		if size++; size <= len(data) {
+			size = min(2*len(data), maxSavedBytes+1)
+		}
+		if err := headroom.Need(size, "loading it"); err != nil {
+			return nil, false, inFile(path, err)
+		}
+		data = append(make([]byte, 0, size), data...)
+		n, err := io.ReadFull(file, data[len(data):size])
+		data, ended = data[:len(data)+n], errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+		if size = 0; err != nil && !ended {
+			return nil, false, unreadable(err)
+		}
 	}
-	if len(data) > maxSavedBytes {
-		return nil, false, tooLarge
+	if bytes.IndexByte(data, 0) >= 0 || !utf8.Valid(data) { // it has to be converted
+		if err := headroom.Need(3*len(data), "loading it"); err != nil {
+			return nil, false, inFile(path, err)
+		}
 	}
 	data, err = inputfile.Decode(data)
 	return data, true, inFile(path, err)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )
@@ -60,7 +61,12 @@ func givenModel(loop Loop) sched.Model {
 
 func (n NetworkOfLoops) member(loop Loop) (networkMember, error) {
 	if model := givenModel(loop); model != nil {
-		return newMember(model, func(context.Context) (sched.Model, error) { return model, nil })
+		ready := func(context.Context) (sched.Model, error) { return model, nil }
+		if m, linear := model.(*petc.Model); linear && m.Dim() > 0 { // its JSON may take seconds
+			edges := saved.DigestWithEdges(m.Regions(), m.Edges(), func(e petc.Edge) saved.Edge { return saved.Edge(e) })
+			return newMember(linearQuestion{Ask: fmt.Sprint(edges, m.Warnings()), Loop: m.Loop(), Options: m.Options()}, ready)
+		}
+		return newMember(model, ready)
 	}
 	switch l := loop.(type) {
 	case LinearLoop:

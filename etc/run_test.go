@@ -15,6 +15,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/cache"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/kerneltest"
 	"github.com/etcetera-go/etcetera/etc/petc"
@@ -88,6 +89,7 @@ func TestNotebookProgressUpdatesInPlace(t *testing.T) {
 
 func TestAnInterruptStopsTheWholeCell(t *testing.T) {
 	kerneltest.Start(t, nil)
+	t.Cleanup(interrupt.Forget)
 	_, first := run(job{}, func(ctx context.Context) (int, error) {
 		if err := syscall.Kill(os.Getpid(), syscall.SIGINT); err != nil {
 			return 0, err
@@ -108,6 +110,7 @@ func TestCallsWithAContextObeyTheInterrupt(t *testing.T) {
 	strategy := Must(petc.Optimize(t.Context(), linear, 0))
 	game := Must(Network(linear).UPPAAL())
 	kerneltest.Start(t, nil)
+	t.Cleanup(interrupt.Forget)
 
 	ctx := WithProgress(t.Context(), func(_ string, done, _ int) {
 		if done == 1 {

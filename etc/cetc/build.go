@@ -21,6 +21,8 @@ type builder struct {
 	regions  []Region
 	edges    []Edge
 	warnings []string
+	// claimed, unless it is nil, has bounds that need only be proved, not improved.
+	claimed []Region
 }
 
 // Build returns the traffic model of a loop, working on every core.

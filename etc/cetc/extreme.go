@@ -39,6 +39,9 @@ type extreme struct {
 	witness []float64 // that state
 	lost    bool      // whether its run was lost
 
+	// goal is a bound that is enough. The search goes on while that seems within reach.
+	goal float64
+
 	visits int
 	done   bool
 }
@@ -67,7 +70,7 @@ func (h *pieceHeap) Pop() any {
 }
 
 func (p *prover) newExtreme(sign float64, seeds []seed) *extreme {
-	e := &extreme{sign: sign, probed: math.Inf(1)}
+	e := &extreme{sign: sign, probed: math.Inf(1), goal: math.Inf(1)}
 	for _, s := range seeds {
 		bound := s.lower
 		if sign < 0 {
@@ -113,7 +116,7 @@ func (e *extreme) refine(ctx context.Context, w *worker, work int) {
 		if len(e.pieces) > 0 { // otherwise the region has no state in the box
 			e.bound = e.pieces[0].bound
 		}
-		if len(e.pieces) == 0 || e.precise(w.prover) || e.pieces[0].axis == noAxis {
+		if len(e.pieces) == 0 || e.bound >= e.goal || e.precise(w.prover) && e.probed < e.goal || e.pieces[0].axis == noAxis {
 			e.done, e.pieces = true, nil
 		}
 		if w.pipe.Work >= work || ctx.Err() != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/headroom"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/interval"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 )
@@ -32,8 +33,8 @@ func (l *Loop) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON loads a saved loop.
 func (l *Loop) UnmarshalJSON(data []byte) error {
-	doc, err := saved.Decode[savedLoop](data, loopKind)
-	if err != nil {
+	var doc savedLoop
+	if err := saved.Decode(data, loopKind, &doc); err != nil {
 		return err
 	}
 	if l == nil {
@@ -48,6 +49,7 @@ func (l *Loop) UnmarshalJSON(data []byte) error {
 
 type savedModel struct {
 	saved.Header
+	Digest    string      `json:"digest,omitempty"`
 	Warnings  []string    `json:"warnings,omitempty"`
 	Options   Options     `json:"options"`
 	Loop      *Loop       `json:"loop"`
@@ -57,20 +59,34 @@ type savedModel struct {
 	Partition paving.Code `json:"partition"`
 }
 
+func (m *Model) document() savedModel {
+	doc := savedModel{saved.NewHeader(modelKind), "", m.warnings, m.options, m.loop, m.times, m.regions, []Edge{}, m.tree.Encode()}
+	doc.Digest = saved.DigestWithEdges(doc, m.edges, func(e Edge) saved.Edge { return saved.Edge{From: e.From, To: e.To} })
+	if m.edges != nil {
+		doc.Edges = m.edges
+	}
+	return doc
+}
+
+// savedEdgeBytes is the memory that encoding/json takes to write an edge.
+const savedEdgeBytes = 100
+
 // MarshalJSON saves the model with its loop and the exact shape of its regions.
 func (m *Model) MarshalJSON() ([]byte, error) {
 	if !m.valid() {
 		return nil, errNoModel
 	}
-	return json.Marshal(savedModel{saved.NewHeader(modelKind), m.warnings, m.options, m.loop, m.times,
-		m.regions, append([]Edge{}, m.edges...), m.tree.Encode()})
+	if err := headroom.Need(savedEdgeBytes*len(m.edges), "saving the model"); err != nil {
+		return nil, err
+	}
+	return json.Marshal(m.document())
 }
 
-// UnmarshalJSON loads a saved model. It checks that the parts fit together, but
-// does not repeat the proofs: [Model.Check] tests a model against its loop.
+// UnmarshalJSON loads a saved model. One whose digest is missing or does not fit is
+// proved again, and refused if it does not belong to its loop.
 func (m *Model) UnmarshalJSON(data []byte) error {
-	doc, err := saved.Decode[savedModel](data, modelKind)
-	switch {
+	var doc savedModel
+	switch err := saved.Decode(data, modelKind, &doc, saved.Edges(&doc.Edges, func(e saved.Edge) Edge { return Edge{e.From, e.To} })); {
 	case err != nil:
 		return err
 	case m == nil:
@@ -87,6 +103,11 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 	loaded := Model{doc.Loop, doc.Options, tree, doc.Times, doc.Regions, doc.Edges, doc.Warnings}
 	for _, check := range []func() error{loaded.checkOptions, loaded.checkEdges, loaded.checkRegions} {
 		if err := check(); err != nil {
+			return err
+		}
+	}
+	if doc.Digest != loaded.document().Digest {
+		if err := loaded.confirm(); err != nil {
 			return err
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
@@ -87,10 +88,33 @@ func TestDamagedModelsAreRefused(t *testing.T) {
 	}
 }
 
-func TestCheckCatchesWrongModels(t *testing.T) {
-	for _, edit := range [][2]string{{`"lower":0\.003\d*`, `"lower":0.004`}, {`\{"from":0,"to":1\},`, ``}, {`"-x1"`, `"x1"`}} {
-		if r, err := load(t, edited(t, edit[0], edit[1])).Check(context.Background(), 2000, 1); err == nil {
-			t.Errorf("after the edit %q: %v", edit, r)
+var digest = regexp.MustCompile(`"digest":"\w+",`)
+
+func TestModelsThatTheirLoopContradictsAreRefused(t *testing.T) {
+	sealed := digest.Find(save(t, load(t, format1(t, "cetc.json"))))
+	for _, edit := range [][2]string{{`"lower":0\.003\d*`, `"lower":0.004`}, {`\{"from":0,"to":1\},`, ``}, {`"-x1"`, `"x1"`}, {`0\.01\*`, `0.0099*`}} {
+		data := edited(t, edit[0], edit[1])
+		for _, data := range [][]byte{data, bytes.Replace(data, []byte(`"options"`), append(sealed, `"options"`...), 1)} {
+			mustRefuse(t, new(cetc.Model).UnmarshalJSON(data), "", "does not belong to its loop")
+		}
+	}
+}
+
+// No simulation finds a run outside a bound that is wrong by so little.
+func TestABoundThatCannotBeProvedIsWidened(t *testing.T) {
+	const shortest = "0.0033784770911"
+	m := load(t, edited(t, `"lower":0\.0033772\d*`, `"lower":`+shortest))
+	if got := m.Regions()[0].Lower; got >= 0.003378477 || !strings.Contains(strings.Join(m.Warnings(), ""), "claims less") {
+		t.Errorf("the lower bound is %v, with the warnings %q", got, m.Warnings())
+	}
+	mustPassCheck(t, reload(t, m), 500)
+}
+
+func TestReleasedModelsLoadUnchanged(t *testing.T) {
+	for _, name := range []string{"cetc.json", "cetc_cones.json"} {
+		data := bytes.TrimSpace(format1(t, name))
+		if again := digest.ReplaceAll(save(t, load(t, data)), nil); !bytes.Equal(again, data) {
+			t.Errorf("%s came back as %s", name, again)
 		}
 	}
 }

@@ -57,6 +57,9 @@ func (b *builder) startSearches(seeds [][]seed) (searches []*extreme) {
 	for _, s := range seeds {
 		searches = append(searches, b.newExtreme(1, s), b.newExtreme(-1, s))
 	}
+	for i, r := range b.claimed {
+		searches[2*i].goal, searches[2*i+1].goal = r.Lower, -r.Upper
+	}
 	// If a loop is Zeno anywhere it is usually so at the origin, which splitting only nears.
 	origin := paving.Piece{Box: make(paving.Box, b.loop.Dim())}
 	if region := b.tree.Locate(origin.State()); region != paving.Outside && !b.loop.flow.Singular() {

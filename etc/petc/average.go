@@ -3,7 +3,6 @@ package petc
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"math"
 	"math/big"
@@ -11,8 +10,6 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
-	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
-	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
@@ -84,13 +81,17 @@ func (l *Loop) average(ctx context.Context, s cone.Strategy, budget Budget, larg
 	if err != nil {
 		return nil, err
 	}
+	return l.newAverage(b, largest), nil
+}
+
+func (l *Loop) newAverage(b cone.Bounds, largest bool) *Average {
 	a := &Average{largest, b.Lower, b.Upper, b.Cycle, b.State, b.Attracting, b.Simulated, b.Pieces, l.Warnings(), l}
 	if !a.Exact() {
 		a.Warnings = append(a.Warnings, "the bounds did not meet: "+b.Stop)
 	} else if a.Cycle == nil {
 		a.Warnings = append(a.Warnings, "the value is proved, but no periodic run that has it: "+b.Stop)
 	}
-	return a, nil
+	return a
 }
 
 func (a *Average) valid() bool { return a != nil && a.Lower != nil && a.Upper != nil && a.Loop.valid() }
@@ -155,65 +156,4 @@ func fraction(r *big.Rat) string {
 		return r.RatString()
 	}
 	return r.RatString() + " ≈ " + r.FloatString(4)
-}
-
-const averageKind = "saist"
-
-type savedAverage struct {
-	saved.Header
-	Lower        string    `json:"lower"`
-	Upper        string    `json:"upper"`
-	Exact        bool      `json:"exact"`
-	Cycle        []int     `json:"cycle"`
-	State        []float64 `json:"state,omitempty"`
-	Attracting   bool      `json:"attracting"`
-	LowerSeconds float64   `json:"lower_seconds"`
-	UpperSeconds float64   `json:"upper_seconds"`
-	Largest      bool      `json:"largest,omitempty"`
-	Simulated    float64   `json:"simulated,omitempty"`
-	Regions      int       `json:"refined_regions"`
-	Warnings     []string  `json:"warnings,omitempty"`
-	Loop         *Loop     `json:"loop"`
-}
-
-// MarshalJSON saves the result with its loop. The bounds are written as
-// fractions, and an unknown cycle as an empty list.
-func (a *Average) MarshalJSON() ([]byte, error) {
-	if !a.valid() {
-		return nil, badinput.Errorf("there is no average: make one with SAIST")
-	}
-	lower, upper := a.Seconds()
-	return json.Marshal(savedAverage{saved.NewHeader(averageKind), a.Lower.RatString(), a.Upper.RatString(), a.Exact(),
-		append([]int{}, a.Cycle...), a.State, a.Attracting, lower, upper, a.Largest, a.Simulated, a.Regions, a.Warnings, a.Loop})
-}
-
-// UnmarshalJSON loads a saved result.
-func (a *Average) UnmarshalJSON(data []byte) error {
-	doc, err := saved.Decode[savedAverage](data, averageKind)
-	if err != nil {
-		return err
-	}
-	loaded := Average{doc.Largest, parseFraction(doc.Lower), parseFraction(doc.Upper), doc.Cycle, doc.State, doc.Attracting, doc.Simulated, doc.Regions, doc.Warnings, doc.Loop}
-	if !loaded.valid() || loaded.Lower.Cmp(loaded.Upper) > 0 {
-		return badinput.Errorf(`a saved average needs a "loop", and fractions "lower" and "upper" in that order`)
-	}
-	if len(doc.Cycle) == 0 {
-		loaded.Cycle, loaded.State = nil, nil
-	} else if !doc.Loop.validTimes(doc.Cycle) || len(doc.State) != doc.Loop.Dim() {
-		return badinput.Errorf(`the saved "cycle" and "state" do not fit the loop`)
-	}
-	*a = loaded
-	return nil
-}
-
-var fractionSyntax = lazy.Regexp(`^[0-9]{1,18}(/[0-9]{1,18})?$`)
-
-// parseFraction returns nil for anything but a plain fraction: math/big would
-// also expand an exponent of any size.
-func parseFraction(text string) *big.Rat {
-	if !fractionSyntax().MatchString(text) {
-		return nil
-	}
-	r, _ := new(big.Rat).SetString(text)
-	return r
 }

@@ -236,7 +236,7 @@ func TestStrategiesLoadBackWhole(t *testing.T) {
 		if again := must(s.Verify(t.Context(), 0)); !again.Exact() || again.Lower.Cmp(s.SAIST().Lower) != 0 {
 			t.Errorf("saved as %v, verified as %v", s.SAIST(), again)
 		}
-		if !bytes.Equal(must(json.Marshal(&s)), bytes.TrimSpace(data)) {
+		if !bytes.Equal(digests.ReplaceAll(must(json.Marshal(&s)), nil), digests.ReplaceAll(bytes.TrimSpace(data), nil)) {
 			t.Errorf("%v is saved differently the second time", &s)
 		}
 	}

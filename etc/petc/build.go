@@ -1,15 +1,12 @@
 package petc
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
 
-	"github.com/etcetera-go/etcetera/etc/internal/child"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
-	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 )
 
 // Build returns the traffic model of a loop.
@@ -30,11 +27,9 @@ func Build(ctx context.Context, loop *Loop, options Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	plan := options.plan()
-	if options.Solver == Z3 {
-		if plan.Z3, err = quadratic.FindZ3(cmp.Or(options.Z3Timeout, defaultZ3Timeout), child.Run); err != nil {
-			return nil, err
-		}
+	plan, err := options.plan()
+	if err != nil {
+		return nil, err
 	}
 	graph, err := cone.Build(ctx, d, plan)
 	if err != nil {

@@ -66,7 +66,7 @@ func TestVerifyRefusesAStrategyWithAGap(t *testing.T) {
 	for depth := 1; depth <= 2; depth++ {
 		s := paperStrategy(t, depth)
 		_, err := newStrategy(s.loop, slices.Delete(s.rules, 5, 6), nil).Verify(t.Context(), 0)
-		if !errors.Is(err, badinput.Err) || !strings.Contains(err.Error(), "no rule for the state") {
+		if !errors.Is(err, badinput.Err) || !strings.Contains(err.Error(), "no rule for some states") {
 			t.Errorf("depth %d: %v", depth, err)
 		}
 	}

@@ -2,13 +2,33 @@ package petc
 
 import (
 	"context"
+	"errors"
+	"math/big"
+	"time"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/game/meanpayoff"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 )
 
-// solveSamplingGame returns the optimal rule for each region of a model.
+// gameGrace is the time past a deadline that solves all but the largest games.
+const gameGrace = 250 * time.Millisecond
+
+// latestRules samples each region as late as the game allows, and promises only the
+// shortest of those times.
+func latestRules(m *Model, game meanpayoff.Game) []Rule {
+	rules, shortest := make([]Rule, len(game)), m.loop.kmax
+	for i, actions := range game {
+		rules[i] = Rule{Word: m.regions[i].Word, After: actions[len(actions)-1].Weight}
+		shortest = min(shortest, rules[i].After)
+	}
+	for i := range rules {
+		rules[i].Value = big.NewRat(int64(shortest), 1)
+	}
+	return rules
+}
+
+// solveSamplingGame returns the optimal rule for each region of a model, if there is time.
 func solveSamplingGame(ctx context.Context, m *Model) ([]Rule, error) {
 	game := make(meanpayoff.Game, len(m.regions))
 	for _, e := range m.edges {
@@ -28,9 +48,12 @@ func solveSamplingGame(ctx context.Context, m *Model) ([]Rule, error) {
 			return nil, badinput.Errorf("the model has no sample by the deadline of the region %v: build it without kmaxextra", m.regions[i])
 		}
 	}
-	ctx, cancel := parallel.WithoutDeadline(ctx)
+	ctx, cancel := parallel.Extend(ctx, gameGrace)
 	defer cancel()
 	solution, err := meanpayoff.Solve(ctx, game)
+	if errors.Is(err, context.DeadlineExceeded) {
+		return latestRules(m, game), nil
+	}
 	if err != nil {
 		return nil, err
 	}

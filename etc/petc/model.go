@@ -54,7 +54,13 @@ type Edge struct {
 }
 
 func compareEdges(a, b Edge) int {
-	return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.After, b.After), cmp.Compare(a.To, b.To))
+	switch {
+	case a.From != b.From:
+		return cmp.Compare(a.From, b.From)
+	case a.After != b.After:
+		return cmp.Compare(a.After, b.After)
+	}
+	return cmp.Compare(a.To, b.To)
 }
 
 // A Model is the traffic model of a loop, made by [Build]. It never changes, and
@@ -127,12 +133,20 @@ func (m *Model) Exact() bool {
 // after a number of checks. It is empty only if the model has no such action.
 func (m *Model) Successors(region, after int) []int {
 	m = orZero(m)
-	i, _ := slices.BinarySearchFunc(m.edges, Edge{From: region, After: after}, compareEdges)
 	var next []int
-	for ; i < len(m.edges) && m.edges[i].From == region && m.edges[i].After == after; i++ {
-		next = append(next, m.edges[i].To)
+	for _, e := range m.edgesOf(region, after) {
+		next = append(next, e.To)
 	}
 	return next
+}
+
+func (m *Model) edgesOf(region, after int) []Edge {
+	first, _ := slices.BinarySearchFunc(m.edges, Edge{From: region, After: after}, compareEdges)
+	end := first
+	for end < len(m.edges) && m.edges[end].From == region && m.edges[end].After == after {
+		end++
+	}
+	return m.edges[first:end]
 }
 
 // Locate returns the index of the region of x, or −1 at the origin.

@@ -1,10 +1,13 @@
 package petc
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/child"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 )
 
 // A Solver says how hard to try on loops that do not have two states. Planar
@@ -122,7 +125,12 @@ func (o Options) times(regions []cone.Region) ([][]int, error) {
 	return lists, nil
 }
 
-// plan returns what the options ask of the engine, apart from z3.
-func (o Options) plan() cone.Plan {
-	return cone.Plan{Effort: cone.Effort{RelaxOnly: o.Solver == SDR}, Depth: max(1, o.Depth), StopAtMean: o.StopAtSAIST, RefineCycle: o.RefineCycle, Times: o.times}
+// plan returns what the options ask of the engine. If z3 is missing, it returns that
+// error and the plan without it.
+func (o Options) plan() (p cone.Plan, err error) {
+	p = cone.Plan{Depth: max(1, o.Depth), StopAtMean: o.StopAtSAIST, RefineCycle: o.RefineCycle, Times: o.times}
+	if p.RelaxOnly = o.Solver == SDR; o.Solver == Z3 {
+		p.Z3, err = quadratic.FindZ3(cmp.Or(o.Z3Timeout, defaultZ3Timeout), child.Run)
+	}
+	return p, err
 }

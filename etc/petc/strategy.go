@@ -2,7 +2,7 @@ package petc
 
 import (
 	"context"
-	"encoding/json"
+	"errors"
 	"fmt"
 	"math/big"
 	"slices"
@@ -10,7 +10,6 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
-	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
@@ -63,11 +62,16 @@ func Optimize(ctx context.Context, model *Model, budget Budget) (*Strategy, erro
 	if s.saist, err = model.loop.average(ctx, whole, budget, false); err != nil {
 		return nil, err
 	}
-	// The game's own guarantee is the better bound if the refinement had no time.
-	if worst := slices.MinFunc(rules, func(a, b Rule) int { return a.Value.Cmp(b.Value) }); worst.Value.Cmp(s.saist.Lower) > 0 && worst.Value.Cmp(s.saist.Upper) < 0 {
-		s.saist.Lower = worst.Value
-	}
+	s.guarantee(s.saist)
 	return s, nil
+}
+
+// guarantee raises a lower bound to the game's own, which is the better one if the
+// refinement had no time.
+func (s *Strategy) guarantee(a *Average) {
+	if worst := slices.MinFunc(s.rules, func(a, b Rule) int { return a.Value.Cmp(b.Value) }); worst.Value.Cmp(a.Lower) > 0 && worst.Value.Cmp(a.Upper) < 0 {
+		a.Lower = worst.Value
+	}
 }
 
 func newStrategy(loop *Loop, rules []Rule, warnings []string) *Strategy {
@@ -123,7 +127,11 @@ func (s *Strategy) Verify(ctx context.Context, budget Budget) (*Average, error) 
 	if !s.valid() {
 		return nil, errNoStrategy
 	}
-	return s.loop.average(ctx, s.policy, budget, false)
+	a, err := s.loop.average(ctx, s.policy, budget, false)
+	if errors.As(err, new(cone.Contradiction)) {
+		return nil, badinput.Errorf("the strategy has no rule for some states: %w", err)
+	}
+	return a, err
 }
 
 // shownRules is the most rules that a summary lists.
@@ -150,59 +158,4 @@ func (s *Strategy) String() string {
 		}
 	}
 	return b.String()
-}
-
-const strategyKind = "strategy"
-
-type savedStrategy struct {
-	saved.Header
-	Rules    []savedRule `json:"strategy"`
-	SAIST    *Average    `json:"saist"` // holds the loop
-	Warnings []string    `json:"warnings,omitempty"`
-}
-
-type savedRule struct {
-	Word  []int  `json:"word"`
-	After int    `json:"after"`
-	Value string `json:"value"`
-}
-
-// MarshalJSON saves the strategy with its SAIST and its loop.
-func (s *Strategy) MarshalJSON() ([]byte, error) {
-	if !s.valid() {
-		return nil, errNoStrategy
-	}
-	doc := savedStrategy{Header: saved.NewHeader(strategyKind), SAIST: s.saist, Warnings: s.warnings}
-	for _, rule := range s.rules {
-		doc.Rules = append(doc.Rules, savedRule{rule.Word, rule.After, rule.Value.RatString()})
-	}
-	return json.Marshal(doc)
-}
-
-// UnmarshalJSON loads a saved strategy. It refuses one that samples past a
-// deadline, but does not repeat the proof of its SAIST: [Strategy.Verify] does.
-func (s *Strategy) UnmarshalJSON(data []byte) error {
-	doc, err := saved.Decode[savedStrategy](data, strategyKind)
-	if err != nil {
-		return err
-	}
-	if doc.SAIST == nil {
-		return badinput.Errorf(`the saved strategy has no "saist"`)
-	}
-	rules := make([]Rule, len(doc.Rules))
-	for i, rule := range doc.Rules {
-		rules[i] = Rule{rule.Word, rule.After, parseFraction(rule.Value)}
-	}
-	loaded := newStrategy(doc.SAIST.Loop, rules, doc.Warnings)
-	if err := checkRegions(loaded.loop, loaded.regions); err != nil {
-		return err
-	}
-	for i, rule := range rules {
-		if rule.After < 1 || rule.After > rule.Word[0] || rule.Value == nil {
-			return badinput.Errorf(`the rule for the region %v needs a fraction as its "value", and an "after" from 1 to its deadline`, loaded.regions[i])
-		}
-	}
-	loaded.saist = doc.SAIST
-	*s = *loaded
-	return nil
 }

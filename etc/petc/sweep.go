@@ -109,8 +109,8 @@ func (s *Sweep) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON loads a saved table.
 func (s *Sweep) UnmarshalJSON(data []byte) error {
-	doc, err := saved.Decode[savedSweep](data, sweepKind)
-	if err != nil {
+	var doc savedSweep
+	if err := saved.Decode(data, sweepKind, &doc); err != nil {
 		return err
 	}
 	loaded := Sweep{doc.Parameter, doc.Rows}

@@ -14,6 +14,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/game/cyclic"
 	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
 	"github.com/etcetera-go/etcetera/etc/internal/game/safety"
+	"github.com/etcetera-go/etcetera/etc/internal/headroom"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
@@ -32,7 +33,23 @@ type savedModel struct {
 	// Early and Warnings keep what was proved of a nonlinear loop on the tick.
 	Early    [][][]int `json:"early,omitempty"`
 	Warnings []string  `json:"warnings,omitempty"`
+	// Digest ties Early to the model and the tick.
+	Digest string `json:"digest,omitempty"`
 }
+
+func (m savedModel) digest(tick float64) string {
+	m.Digest = fmt.Sprint(tick)
+	return saved.Digest(m)
+}
+
+// read decodes a model, which may be large.
+func (m *savedModel) read(data []byte) error {
+	return saved.Object(data, m, saved.Nested("linear", &m.Linear), saved.Nested("nonlinear", &m.Nonlinear))
+}
+
+// savedEdgeBytes is the memory that encoding/json takes to write an edge of a nested
+// model, apart from savedNumberBytes for each number of its witness.
+const savedEdgeBytes, savedNumberBytes = 250, 110
 
 // A savedScheduler has a winning set or a plan. The winning set's values are
 // indices of wait-trigger states, so their order is part of the format.
@@ -54,33 +71,40 @@ func (s *Scheduler) MarshalJSON() ([]byte, error) {
 	if s.plan != nil {
 		doc.Plan = s.plan.Plan
 	}
-	distinct := s.network.distinct()
+	distinct, size := s.network.distinct(), 0
 	for _, w := range distinct {
 		var m savedModel
 		switch source := w.source.(type) {
 		case linearSource:
-			m.Linear = source.Model
+			m.Linear, size = source.Model, size+len(source.Edges())*(savedEdgeBytes+savedNumberBytes*source.Dim())
 		case tableSource:
 			m.Table = source.Table
 		case nonlinearSource:
 			m.Nonlinear, m.Early, m.Warnings = source.Model, w.traffic.next, w.traffic.warnings
+			m.Digest = m.digest(s.Tick())
 		}
 		doc.Models = append(doc.Models, m)
 	}
 	for _, w := range s.network.loops {
 		doc.Loops = append(doc.Loops, slices.Index(distinct, w))
 	}
+	if err := headroom.Need(size, "saving the scheduler"); err != nil {
+		return nil, err
+	}
 	return json.Marshal(doc)
 }
 
 // UnmarshalJSON loads a saved scheduler, and proves again that it is safe for the
-// models saved with it. It does not repeat the models' own proofs.
+// models saved with it. Those are loaded as they are on their own.
 func (s *Scheduler) UnmarshalJSON(data []byte) error {
 	if s == nil {
 		return errNilTarget
 	}
-	doc, err := saved.Decode[savedScheduler](data, schedulerKind)
-	if err != nil {
+	var doc savedScheduler
+	if err := saved.Decode(data, schedulerKind, &doc, saved.List("models", func(item []byte) error {
+		doc.Models = append(doc.Models, savedModel{})
+		return doc.Models[len(doc.Models)-1].read(item)
+	})); err != nil {
 		return err
 	}
 	n, err := doc.network()
@@ -148,7 +172,25 @@ func (m savedModel) restore(s nonlinearSource, tick float64) (*traffic, error) {
 		return nil, badinput.Errorf(`"early" must list, in order, the successors of each region at each tick up to its deadline`)
 	}
 	t.next, t.warnings = m.Early, m.Warnings
+	if m.Digest != m.digest(tick) {
+		return t, t.confirm(s, tick)
+	}
 	return t, nil
+}
+
+// confirm proves saved successors again, and adds those that it cannot refute.
+func (t *traffic) confirm(s nonlinearSource, tick float64) error {
+	proved, err := s.traffic(context.Background(), tick, 0)
+	if err != nil {
+		return err
+	}
+	for region, times := range t.next {
+		for k, claimed := range times {
+			times[k] = slices.Compact(slices.Sorted(slices.Values(slices.Concat(claimed, proved.next[region][k]))))
+		}
+	}
+	t.warnings = proved.warnings
+	return nil
 }
 
 // checkWinning requires a set that some start is in, and that a scheduler can stay in.
@@ -204,8 +246,8 @@ func (r *Result) UnmarshalJSON(data []byte) error {
 	if r == nil {
 		return errNilTarget
 	}
-	doc, err := saved.Decode[savedResult](data, resultKind)
-	if err != nil {
+	var doc savedResult
+	if err := saved.Decode(data, resultKind, &doc, saved.Nested("scheduler", &doc.Scheduler)); err != nil {
 		return err
 	}
 	if !slices.Contains([]Verdict{Schedulable, Partly, Unschedulable, Undecided}, doc.Verdict) || doc.Verdict == Unschedulable && doc.Scheduler != nil {

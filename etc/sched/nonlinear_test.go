@@ -1,9 +1,11 @@
 package sched_test
 
 import (
+	"bytes"
 	"context"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -128,6 +130,17 @@ func BenchmarkScheduleNonlinear(b *testing.B) {
 	for b.Loop() {
 		if r := solve(b, copies(newPaperGrid(), 2), sched.Options{}); r.Verdict != sched.Schedulable {
 			b.Fatal(r)
+		}
+	}
+}
+
+func TestSavedEarlySuccessorsAreProvedAgainAfterAnEdit(t *testing.T) {
+	data := must(solve(t, copies(scalar("0.5", "e1^2 - 0.05^2", [2]float64{-1, 1}), 2), sched.Options{}).Scheduler.MarshalJSON())
+	for _, edit := range [][2]string{{`"digest":"\w+",|,"digest":"\w+"`, ``}, {`"early":\[\[\[0,1\]`, `"early":[[[0]`}} {
+		var loaded sched.Scheduler
+		changed := regexp.MustCompile(edit[0]).ReplaceAll(data, []byte(edit[1]))
+		if err := loaded.UnmarshalJSON(changed); err != nil || bytes.Equal(changed, data) || !bytes.Equal(must(loaded.MarshalJSON()), data) {
+			t.Errorf("after the edit %q: %v\n%s", edit, err, changed)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package sim
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -97,7 +98,11 @@ func TestNonlinearAndMixedRuns(t *testing.T) {
 func TestMissedDeadlinesComeFromTheRealTrigger(t *testing.T) {
 	const sigma = 0.1
 	s := scheduler(t, sched.Options{}, traffic(first(0.01, paperSigma)), traffic(second(0.01)))
-	trace := run(t, Options{Until: 3, Scheduler: s}, pair(first(0.01, sigma), second(0.01))...).Loops[0]
+	result := run(t, Options{Until: 3, Scheduler: s}, pair(first(0.01, sigma), second(0.01))...)
+	if w := result.Warnings; len(w) != 1 || !strings.Contains(w[0], "loop 1 is not the loop that the scheduler was made for") {
+		t.Errorf("the warnings are %q", w)
+	}
+	trace := result.Loops[0]
 	var want []float64
 	for i, waiting := 1, false; i < len(trace.Times)-1; i++ {
 		if !slices.Equal(trace.Held[i], trace.Held[i-1]) {

@@ -64,7 +64,7 @@ func Run(ctx context.Context, loops []Loop, options Options) (*Result, error) {
 	if result.Hold, result.Channels, err = channelRules(loops, options); err != nil {
 		return nil, err
 	}
-	r := &runner{options: options, stage: progress.Start(ctx, "simulating", progressSteps)}
+	r := &runner{options: options, warnings: mismatches(loops, options), stage: progress.Start(ctx, "simulating", progressSteps)}
 	defer r.stage.Finish()
 	if err := r.start(loops); err != nil {
 		return nil, err

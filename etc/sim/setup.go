@@ -6,9 +6,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
@@ -153,6 +156,34 @@ func (l Loop) check() error {
 // alike reports whether what was made for one plant can be applied to the other.
 func alike(a, b Plant) bool {
 	return b != nil && a.Dim() == b.Dim() && samePeriod(period(a), period(b))
+}
+
+// mismatches warns of plants that differ from those that their samples are chosen for.
+func mismatches(loops []Loop, options Options) (warnings []string) {
+	for i, l := range loops {
+		if l.Strategy != nil && !same(l.Plant, l.Strategy.Loop()) {
+			warnings = append(warnings, l.Name+" is not the loop that the strategy was made for, so its guarantees do not hold")
+		}
+		if s := options.Scheduler; s != nil && !same(l.Plant, bare(s.Models()[i])) {
+			warnings = append(warnings, l.Name+" is not the loop that the scheduler was made for, so its guarantees do not hold")
+		}
+	}
+	return warnings
+}
+
+// same reports whether two plants that are alike are one loop, to within rounding.
+func same(a, b Plant) bool {
+	if first, nonlinear := a.(*cetc.Loop); nonlinear {
+		return saved.Digest(first) == saved.Digest(b.(*cetc.Loop))
+	}
+	first, second := a.(*petc.Loop), b.(*petc.Loop)
+	equal := func(a, b *mat.Dense) bool { return mat.EqualApprox(a, b, 1e-12) }
+	for k := 1; k <= first.MaxChecks() && k <= second.MaxChecks(); k++ {
+		if !equal(first.Q(k), second.Q(k)) {
+			return false
+		}
+	}
+	return first.MaxChecks() == second.MaxChecks() && equal(first.A(), second.A()) && equal(first.B(), second.B()) && equal(first.K(), second.K())
 }
 
 // period returns the time between a plant's checks, which is 0 for a nonlinear one.

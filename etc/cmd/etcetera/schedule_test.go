@@ -93,3 +93,16 @@ func TestScheduleRefusesBadInput(t *testing.T) {
 		}
 	}
 }
+
+func TestASavedModelWithAnEditedGainIsRefused(t *testing.T) {
+	dir := t.TempDir()
+	model, code := filepath.Join(dir, "model.json"), filepath.Join(dir, "scheduler.c")
+	saved := invoke(t, "", "linear", example(t, "planar2.txt"), "--json").out
+	if err := os.WriteFile(model, []byte(strings.Replace(saved, "-5.62", "-6.5", 1)), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	got := invoke(t, "", "schedule", model, model, "--hold", "0.02", "--c", code)
+	if _, err := os.Stat(code); got.status != 2 || !strings.Contains(got.errs, "does not belong to its loop") || err == nil {
+		t.Errorf("%+v", got)
+	}
+}

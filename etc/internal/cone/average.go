@@ -1,6 +1,7 @@
 package cone
 
 import (
+	"cmp"
 	"context"
 	"math/big"
 )
@@ -11,6 +12,8 @@ type Goal struct {
 	Largest bool
 	// Budget multiplies the work that is allowed. 1 is a few seconds.
 	Budget float64
+	// Enough, unless it is nil, may end the refinement after any round.
+	Enough func(Bounds) bool
 }
 
 // Bounds enclose the extreme long-run average of the times between samples, in
@@ -65,4 +68,32 @@ func (b *bracket) bounds() Bounds {
 		a.Simulated, _ = b.simulated.Float64()
 	}
 	return a
+}
+
+// Guarantees returns, for each region of a strategy, a lower bound on the average of
+// the runs from it: the cheapest cycle that it reaches. It is nil if there is none.
+func Guarantees(ctx context.Context, d *Dynamics, s Strategy) ([]*big.Rat, error) {
+	g := d.geometry(Effort{})
+	p, err := d.policy(ctx, g, s)
+	if err != nil {
+		return nil, err
+	}
+	r, err := newRefinement(ctx, g, p)
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return nil, err
+	}
+	graph, _ := r.graph()
+	found, err := extremeCycles(ctx, graph, smallest)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]*big.Rat, len(s.Regions))
+	for i, region := range s.Regions {
+		if j, exists := findWord(p.regions, region.Word); exists {
+			if mean, ok := found.Mean(j); ok {
+				values[i] = mean.Rat()
+			}
+		}
+	}
+	return values, nil
 }

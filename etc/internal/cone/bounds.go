@@ -54,7 +54,7 @@ func (r *refinement) bracket(ctx context.Context, wanted Goal) (*bracket, error)
 		goal = largest
 	}
 	b := &bracket{refinement: r, goal: goal, tried: map[string]bool{}}
-	b.mayRest = slices.ContainsFunc(slices.Compact(slices.Sorted(slices.Values(r.after))), func(k int) bool { return !r.invertible(k) })
+	b.mayRest = slices.ContainsFunc(slices.Compact(slices.Sorted(slices.Values(r.after))), func(k int) bool { return ctx.Err() != nil || !r.invertible(k) })
 	first, last := slices.Min(r.after), slices.Max(r.after)
 	if b.mayRest {
 		last = r.kmax
@@ -66,10 +66,10 @@ func (r *refinement) bracket(ctx context.Context, wanted Goal) (*bracket, error)
 	if !r.connected {
 		b.stop = "time ran out"
 	}
-	for _, run := range r.simulate() {
+	for _, run := range r.simulate(ctx) {
 		if cycle := repeated(run); cycle != nil {
 			run = cycle
-			b.try(cycle)
+			b.try(ctx, cycle)
 		}
 		if mean := r.meanOf(run); b.simulated == nil || goal.beats(mean, b.simulated) {
 			b.simulated = mean
@@ -84,7 +84,7 @@ func (r *refinement) bracket(ctx context.Context, wanted Goal) (*bracket, error)
 		if err != nil {
 			return nil, err
 		}
-		if b.outer.Cmp(b.inner) == 0 && b.attained() {
+		if b.outer.Cmp(b.inner) == 0 && b.attained() || wanted.Enough != nil && wanted.Enough(b.bounds()) {
 			break
 		}
 		b.refine(ctx, cycles, limit)
@@ -140,7 +140,7 @@ func (b *bracket) round(ctx context.Context) ([][]*piece, error) {
 		b.outer = mean
 	}
 	first := b.piecesOf(near.Cycle(start))
-	b.try(regionsOf(first))
+	b.try(ctx, regionsOf(first))
 	if b.attained() || b.mayRest && b.goal == smallest {
 		return [][]*piece{first}, nil
 	}
@@ -160,12 +160,12 @@ func (b *bracket) round(ctx context.Context) ([][]*piece, error) {
 		b.inner = mean
 	}
 	second := b.piecesOf(far.Cycle(start))
-	b.try(regionsOf(second))
+	b.try(ctx, regionsOf(second))
 	return [][]*piece{first, second}, nil
 }
 
 // try looks for a real orbit on a cycle of regions, if that would be news.
-func (b *bracket) try(cycle []int) {
+func (b *bracket) try(ctx context.Context, cycle []int) {
 	if mean := b.meanOf(cycle); b.goal.beats(b.inner, mean) || b.attained() && !b.goal.beats(mean, b.inner) {
 		return
 	}
@@ -173,7 +173,7 @@ func (b *bracket) try(cycle []int) {
 	if key := fmt.Sprint(cycle); !b.tried[key] {
 		b.tried[key] = true
 		b.work += float64(len(cycle) * b.n * b.n * b.n / 4)
-		if found := b.proveOrbit(cycle); found != nil {
+		if found := b.proveOrbit(ctx, cycle); found != nil {
 			b.orbit, b.inner = found, found.mean
 		}
 	}

@@ -17,8 +17,10 @@ const defaultSplits = 200
 // of homogeneous quadratic inequalities.
 type cones struct {
 	*Dynamics
-	splits  int
-	z3      *quadratic.Z3 // nil unless asked for
+	splits int
+	z3     *quadratic.Z3 // nil unless asked for
+	// claim, unless it is nil, has cells and edges that are kept without a question.
+	claim   *Claim
 	solvers sync.Pool
 	failure atomic.Pointer[error]
 }
@@ -66,7 +68,7 @@ func (c *cones) askZ3(ctx context.Context, forms []*quadratic.Form) quadratic.An
 
 // settle returns the cell with its witness, or nil if it is empty.
 func (c *cones) settle(ctx context.Context, candidate *cell, hint []float64) *cell {
-	if ctx.Err() != nil {
+	if ctx.Err() != nil || c.claim.hasCell(candidate) {
 		return candidate
 	}
 	forms := c.forms(candidate)

@@ -26,7 +26,7 @@ func (c *cones) settleEdges(ctx context.Context, root *branch, sources []*source
 	if splits = min(c.splits, quickSplits); splits > 0 {
 		open.settle(ctx, "splitting cones", split)
 	}
-	if splits = min(c.splits, totalSplits/max(1, open.count())); splits > quickSplits {
+	if splits = min(c.splits, totalSplits/max(1, len(open.open()))); splits > quickSplits {
 		open.settle(ctx, "splitting cones further", split)
 	}
 	if c.z3 != nil {
@@ -42,24 +42,31 @@ type openEdges struct {
 	edges   [][]Edge
 }
 
-func (o *openEdges) count() int {
-	undecided, _ := countUndecided(o.edges)
-	return undecided
+// open lists the edges that are still in question.
+func (o *openEdges) open() (open []*Edge) {
+	for _, list := range o.edges {
+		for i, e := range list {
+			if e.Witness == nil && !o.claim.hasEdge(e.From, e.After, e.To, e.To) {
+				open = append(open, &list[i])
+			}
+		}
+	}
+	return open
 }
 
 func (o *openEdges) settle(ctx context.Context, name string, decide func([]*quadratic.Form) quadratic.Answer) {
 	const refuted = -1 // marks an edge's To
-	if o.count() == 0 || ctx.Err() != nil {
+	if ctx.Err() != nil {
 		return
 	}
-	stage := progress.Start(ctx, name, o.count())
+	open := o.open()
+	if len(open) == 0 {
+		return
+	}
+	stage := progress.Start(ctx, name, len(open))
 	byTime := make([][]*Edge, len(o.steps))
-	for _, list := range o.edges {
-		for i := range list {
-			if e := &list[i]; e.Witness == nil {
-				byTime[e.After-1] = append(byTime[e.After-1], e)
-			}
-		}
+	for _, e := range open {
+		byTime[e.After-1] = append(byTime[e.After-1], e)
 	}
 	for i, batch := range byTime {
 		if len(batch) == 0 || ctx.Err() != nil {

@@ -55,6 +55,9 @@ func (s *edgeSearch) descend(ctx context.Context, parent *branch) {
 
 // ask decides whether some state of the source lands in the branch.
 func (s *edgeSearch) ask(ctx context.Context, b *branch) quadratic.Answer {
+	if s.claim.hasEdge(s.source.index, s.after, b.first, b.last) {
+		return quadratic.Answer{}
+	}
 	var hint []float64
 	nearest := len(s.regions)
 	for _, l := range s.landings {

@@ -1,6 +1,7 @@
 package cone
 
 import (
+	"context"
 	"math/big"
 	"math/cmplx"
 	"slices"
@@ -58,14 +59,17 @@ func (p policy) meanOf(cycle []int) *big.Rat {
 // every nonzero state of the subspace passes through the right regions during
 // one turn, then they all do so for ever. The subspaces tried are the lines and
 // planes of the map's eigenvalues, and the whole space.
-func (p policy) proveOrbit(cycle []int) *orbit {
-	reach := p.products(p.timesOf(cycle))
+func (p policy) proveOrbit(ctx context.Context, cycle []int) *orbit {
+	reach := p.products(ctx, p.timesOf(cycle))
+	if reach == nil {
+		return nil
+	}
 	enclosure := reach[len(cycle)].Round().Normalize()
 	for _, guess := range eigenspaces(enclosure) {
-		if !p.seemsToFollow(unit(mat.Col(nil, 0, guess.basis)), cycle) {
+		if ctx.Err() != nil || !p.seemsToFollow(unit(mat.Col(nil, 0, guess.basis)), cycle) {
 			continue
 		}
-		if basis, ok := enclosure.InvariantSubspace(guess.basis); ok && p.allFollow(basis, cycle, reach) {
+		if basis, ok := enclosure.InvariantSubspace(guess.basis); ok && p.allFollow(ctx, basis, cycle, reach) {
 			return &orbit{p.timesOf(cycle), p.meanOf(cycle), unit(mat.Col(nil, 0, basis.Dense())), guess.dominant}
 		}
 	}
@@ -74,10 +78,14 @@ func (p policy) proveOrbit(cycle []int) *orbit {
 
 // products returns the maps over the first 0, 1, … of the sampling times. Radii
 // grow by a factor with each multiplication, so the steps are joined in blocks.
-func (d *Dynamics) products(times []int) []ball.Precise {
+// It returns nil once ctx ends.
+func (d *Dynamics) products(ctx context.Context, times []int) []ball.Precise {
 	const blockSize = 64
 	reach, block := []ball.Precise{d.start()}, d.start()
 	for i, k := range times {
+		if ctx.Err() != nil {
+			return nil
+		}
 		if i%blockSize == 0 {
 			block = reach[0]
 		}
@@ -145,7 +153,7 @@ func (p policy) seemsToFollow(z []float64, cycle []int) bool {
 
 // allFollow proves that every nonzero state in the span of the basis follows one
 // turn of the cycle.
-func (p policy) allFollow(basis ball.Matrix, cycle []int, reach []ball.Precise) bool {
+func (p policy) allFollow(ctx context.Context, basis ball.Matrix, cycle []int, reach []ball.Precise) bool {
 	proved := true
 	for i, region := range cycle {
 		p.legs(p.cells[region], reach[i], func(deadline int, m ball.Precise) {
@@ -153,7 +161,7 @@ func (p policy) allFollow(basis ball.Matrix, cycle []int, reach []ball.Precise) 
 				proved = proved && form.Always()
 			}
 		})
-		if !proved {
+		if !proved || ctx.Err() != nil {
 			return false
 		}
 	}
@@ -161,7 +169,7 @@ func (p policy) allFollow(basis ball.Matrix, cycle []int, reach []ball.Precise) 
 }
 
 // simulate returns the regions that a few long runs visit after their transients.
-func (p policy) simulate() [][]int {
+func (p policy) simulate(ctx context.Context) [][]int {
 	const count, transient, steps = 12, 300, 600
 	var runs [][]int
 	for i := 0; i < len(p.regions); i += len(p.regions)/count + 1 {
@@ -169,7 +177,7 @@ func (p policy) simulate() [][]int {
 			continue
 		}
 		var run []int
-		for z := p.inward(p.regions[i].Witness); len(run) < steps; {
+		for z := p.inward(p.regions[i].Witness); len(run) < steps && ctx.Err() == nil; {
 			region := p.locate(p.regions, z)
 			if region < 0 {
 				break

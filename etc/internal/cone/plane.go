@@ -162,10 +162,11 @@ func (p plane) estimateEdges(ctx context.Context, part partition, cover arc.Cove
 }
 
 // appendEdges adds the edges of one region and sampling time. The image of the
-// region names the candidates, and the preimage of each holds its witness.
+// region names the candidates, and the preimage of each holds its witness. Once
+// ctx has ended, all candidates are kept.
 func (p plane) appendEdges(ctx context.Context, edges []Edge, part partition, cover arc.Cover, from, after int) []Edge {
 	m, source := p.steps[after-1], part.cells[from].arcs
-	targets := make([]int, 0, 16)
+	targets, hurried := make([]int, 0, 16), ctx.Err() != nil
 	for _, a := range source.Image(m) {
 		for to := range cover.Meeting(a) {
 			targets = append(targets, to)
@@ -176,7 +177,9 @@ func (p plane) appendEdges(ctx context.Context, edges []Edge, part partition, co
 		if !mayFollow(part.regions[from].Word, after, part.regions[to].Word) {
 			continue
 		}
-		if arcs := part.cells[to].arcs.Preimage(m, source); len(arcs) > 0 {
+		if hurried {
+			edges = append(edges, Edge{From: from, After: after, To: to})
+		} else if arcs := part.cells[to].arcs.Preimage(m, source); len(arcs) > 0 {
 			z := pick(arcs, func(z [2]float64) bool { return lands(cover, planarIdentity, z, from) && lands(cover, m, z, to) })
 			if z != nil || p.confirm(ctx, joinedCell(part.cells[from], after, part.cells[to]), arcs) != nil {
 				edges = append(edges, Edge{from, after, to, p.outward(z)})

@@ -3,9 +3,6 @@ package cone
 import (
 	"context"
 	"slices"
-
-	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
 // A policy says after how many checks the states of each region are sampled.
@@ -33,40 +30,48 @@ type Strategy struct {
 	Whole bool
 }
 
-// policy finds the cells of a strategy. The proofs need words that cover all states,
-// so it adds those that have no rule. If one of them is not proved empty, nor shown
-// to exist, it samples at its deadline.
-func (d *Dynamics) policy(ctx context.Context, g geometry, s Strategy) (policy, error) {
-	plain := g.deadlines(ctx)
-	if s.Regions == nil {
-		return naturalPolicy(g, d, plain), nil
+// policy finds the cells of a strategy. One that has no rule samples at its deadline.
+func (d *Dynamics) policy(ctx context.Context, g geometry, s Strategy) (p policy, err error) {
+	switch p.Dynamics = d; {
+	case s.Regions == nil:
+		return naturalPolicy(g, d, g.deadlines(ctx)), nil
+	case s.Whole:
+		p.partition = newPartition(g, d, cellsOfWords(ctx, g, d, g.deadlines(ctx), wordsOf(s.Regions)))
+	default:
+		p.partition, err = d.cover(ctx, g, s.Regions)
 	}
-	var words [][]int
-	if !s.Whole {
-		var err error
-		if words, err = gaps(s.Regions, plain); err != nil {
-			return policy{}, err
+	for _, region := range p.regions {
+		after := region.Word[0]
+		if i, found := findWord(s.Regions, region.Word); found {
+			after = s.After[i]
+		}
+		p.after = append(p.after, after)
+	}
+	return p, err
+}
+
+// cover returns the cells of regions that are said to cover all states, and of the
+// gaps between them that are neither proved empty nor shown to exist.
+func (d *Dynamics) cover(ctx context.Context, g geometry, regions []Region) (partition, error) {
+	plain := g.deadlines(ctx)
+	words, err := gaps(regions, plain)
+	if err != nil {
+		return partition{}, err
+	}
+	part := newPartition(g, d, cellsOfWords(ctx, g, d, plain, append(words, wordsOf(regions)...)))
+	for _, r := range part.regions {
+		if _, found := findWord(regions, r.Word); !found && r.Witness != nil {
+			return partition{}, contradiction("the state %.6g has the deadlines %v, which no region has", r.Witness, r.Word)
 		}
 	}
-	for _, r := range s.Regions {
+	return part, nil
+}
+
+func wordsOf(regions []Region) (words [][]int) {
+	for _, r := range regions {
 		words = append(words, r.Word)
 	}
-	cells := cellsOfWords(ctx, g, d, plain, words)
-	if len(cells) == 0 {
-		return policy{}, badinput.Errorf("no state of the loop has any of the strategy's words")
-	}
-	p := policy{Dynamics: d, partition: newPartition(g, d, cells)}
-	for _, region := range p.regions {
-		switch i, found := findWord(s.Regions, region.Word); {
-		case found:
-			p.after = append(p.after, s.After[i])
-		case region.Witness == nil:
-			p.after = append(p.after, region.Word[0])
-		default:
-			return policy{}, badinput.Errorf("the strategy has no rule for the state %v, whose deadlines are %s", region.Witness, wording.Join(region.Word, ","))
-		}
-	}
-	return p, nil
+	return words
 }
 
 // gaps returns the shortest words that neither start nor continue a region's word.

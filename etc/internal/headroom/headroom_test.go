@@ -31,3 +31,10 @@ func TestTheTightestLimitCounts(t *testing.T) {
 		t.Errorf("a system without these files leaves %d", got)
 	}
 }
+
+func TestOnePieceMustFitTheMachineToo(t *testing.T) {
+	root := fstest.MapFS{"proc/meminfo": {Data: []byte("MemTotal: 9000 kB\nMemAvailable:  3000 kB\nSwapFree: 72 kB\n")}}
+	if got := available(root); got != 3<<20 {
+		t.Errorf("%d bytes are available", got)
+	}
+}

@@ -1,12 +1,12 @@
 // Package saved owns what all saved JSON documents share: the format number,
-// the kind, and errors that point into the text.
+// the kind, the digest, quick reading of large parts, and errors that point into
+// the text.
 package saved
 
 import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"regexp"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 )
@@ -23,15 +23,27 @@ type Header struct {
 // NewHeader returns the header for a document of the given kind.
 func NewHeader(kind string) Header { return Header{Format: Format, Kind: kind} }
 
-// ownOpening matches a header as it is written, which spares Kind from reading a
-// document of hundreds of megabytes to its end.
-var ownOpening = regexp.MustCompile(`^\{"format":[0-9]+,"kind":"[a-z_]+"`)
+// opening returns the header of a document that starts with it, which spares Kind from
+// reading hundreds of megabytes to their end. Otherwise it returns the document.
+func opening(data []byte) []byte {
+	s, seen := scanner{data: data}, 0
+	s.members(func(key []byte) bool {
+		if string(key) != "format" && string(key) != "kind" {
+			return false
+		}
+		s.value()
+		seen++
+		return seen < 2
+	})
+	if seen < 2 {
+		return data
+	}
+	return append(bytes.Clone(data[:s.at]), '}')
+}
 
 // Kind returns the kind of a saved document whose format this release reads.
 func Kind(data []byte) (string, error) {
-	if opening := ownOpening.Find(data); opening != nil {
-		data = append(bytes.Clone(opening), '}')
-	}
+	data = opening(data)
 	var h Header
 	if err := json.Unmarshal(data, &h); err != nil {
 		return "", explain(data, err)
@@ -45,26 +57,25 @@ func Kind(data []byte) (string, error) {
 	return h.Kind, nil
 }
 
-// Decode reads a saved document of the given kind.
-func Decode[Document any](data []byte, kind string) (Document, error) {
-	var doc Document
+// Decode reads a saved document of the given kind into doc, and then its parts.
+func Decode[Document any](data []byte, kind string, doc *Document, parts ...Part) error {
 	got, err := Kind(data)
 	if err != nil {
-		return doc, err
+		return err
 	}
 	if got != kind {
-		return doc, badinput.Errorf("the saved document is of kind %q, not %q", got, kind)
+		return badinput.Errorf("the saved document is of kind %q, not %q", got, kind)
 	}
-	if err := json.Unmarshal(data, &doc); err != nil {
-		return doc, explain(data, err)
-	}
-	return doc, nil
+	return Object(data, doc, parts...)
 }
 
 // explain turns a decoding error into a mistake in the input, with its line.
 func explain(data []byte, err error) error {
 	line := func(offset int64) int {
 		return 1 + bytes.Count(data[:min(offset, int64(len(data)))], []byte("\n"))
+	}
+	if errors.Is(err, badinput.Err) { // from a nested document
+		return err
 	}
 	var syntax *json.SyntaxError
 	var mismatch *json.UnmarshalTypeError

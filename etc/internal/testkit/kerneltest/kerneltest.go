@@ -9,8 +9,6 @@ import (
 	"slices"
 	"sync"
 	"testing"
-
-	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 )
 
 // An Output is one message that the kernel published.
@@ -47,7 +45,6 @@ func Start(t *testing.T, publishing func()) *Kernel {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { pipe.Close() })
-	t.Cleanup(interrupt.Forget)
 	k := &Kernel{}
 	go k.read(gob.NewDecoder(pipe), publishing)
 	return k

@@ -1,0 +1,155 @@
+package petc
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
+)
+
+const loopKind = "petc_loop"
+
+// rows is a matrix in JSON.
+type rows [][]float64
+
+func rowsOf(m *mat.Dense) rows {
+	if m == nil {
+		return nil
+	}
+	r := make(rows, m.RawMatrix().Rows)
+	for i := range r {
+		r[i] = m.RawRowView(i)
+	}
+	return r
+}
+
+// matrix returns nil if the rows are missing or differ in length.
+func (r rows) matrix() *mat.Dense {
+	if len(r) == 0 || len(r[0]) == 0 || slices.ContainsFunc(r, func(row []float64) bool { return len(row) != len(r[0]) }) {
+		return nil
+	}
+	return mat.NewDense(len(r), len(r[0]), slices.Concat(r...))
+}
+
+type savedLoop struct {
+	saved.Header
+	A           rows         `json:"A"`
+	B           rows         `json:"B"`
+	K           rows         `json:"K"`
+	Period      float64      `json:"h"`
+	MaxChecks   int          `json:"kmax"`
+	Trigger     savedTrigger `json:"trigger"`
+	Lyapunov    rows         `json:"lyapunov,omitempty"`
+	Dissipation rows         `json:"dissipation,omitempty"`
+	Derived     derived      `json:"derived,omitzero"`
+}
+
+// A savedTrigger holds its matrices as they were computed, so that a loaded loop
+// is the same to the last bit on every machine.
+type savedTrigger struct {
+	Kind       triggerKind `json:"kind"`
+	Parameter  float64     `json:"parameter,omitempty"`
+	Predictive bool        `json:"predictive,omitempty"`
+	Given      rows        `json:"given,omitempty"` // a quadratic trigger before prediction
+	Q          []rows      `json:"Q"`
+}
+
+// MarshalJSON saves the loop.
+func (l *Loop) MarshalJSON() ([]byte, error) {
+	if !l.valid() {
+		return nil, errNoLoop
+	}
+	t := savedTrigger{Kind: l.trigger.kind, Parameter: l.trigger.parameter, Predictive: l.trigger.predictive}
+	if t.Kind == quadraticTrigger && t.Predictive {
+		t.Given = rowsOf(mat.DenseCopyOf(l.trigger.q))
+	}
+	for _, q := range l.q {
+		t.Q = append(t.Q, rowsOf(q))
+	}
+	return json.Marshal(savedLoop{saved.NewHeader(loopKind), rowsOf(l.a), rowsOf(l.b), rowsOf(l.k),
+		l.period, l.kmax, t, rowsOf(l.lyapunov), rowsOf(l.dissipation), l.derived})
+}
+
+// UnmarshalJSON loads a saved loop.
+func (l *Loop) UnmarshalJSON(data []byte) error {
+	var doc savedLoop
+	if err := saved.Decode(data, loopKind, &doc); err != nil {
+		return err
+	}
+	t := doc.Trigger
+	if len(t.Q) == 0 || len(t.Q) != 1 && len(t.Q) != doc.MaxChecks {
+		return badinput.Errorf("the saved trigger has %d matrices, but needs one, or one for each check", len(t.Q))
+	}
+	trigger := Trigger{kind: t.Kind, parameter: t.Parameter, predictive: t.Predictive}
+	if t.Kind == quadraticTrigger {
+		if trigger.q = t.Q[0].matrix(); t.Predictive {
+			trigger.q = t.Given.matrix()
+		}
+	}
+	loaded, err := newPlant(System{A: doc.A.matrix(), B: doc.B.matrix(), K: doc.K.matrix(),
+		Period: doc.Period, Heartbeat: float64(doc.MaxChecks) * doc.Period, Trigger: trigger})
+	if err != nil {
+		return err
+	}
+	if err := loaded.restore(doc); err != nil {
+		return err
+	}
+	*l = *loaded
+	return nil
+}
+
+// restore completes a plant with the matrices that were saved beside it.
+func (l *Loop) restore(doc savedLoop) error {
+	n := l.Dim()
+	if err := l.trigger.validate(n); err != nil {
+		return err
+	}
+	for _, q := range doc.Trigger.Q {
+		l.q = append(l.q, q.matrix())
+		if err := checkMatrix("trigger", "the trigger's Q", l.q[len(l.q)-1], 2*n, 2*n); err != nil {
+			return err
+		}
+	}
+	if doc.Lyapunov != nil || doc.Dissipation != nil {
+		l.lyapunov, l.dissipation = doc.Lyapunov.matrix(), doc.Dissipation.matrix()
+		for _, m := range []*mat.Dense{l.lyapunov, l.dissipation} {
+			if err := checkMatrix("lyapunov", "a matrix of the Lyapunov function", m, n, n); err != nil {
+				return err
+			}
+		}
+	}
+	l.derived = doc.Derived
+	if err := l.lift(); err != nil {
+		return err
+	}
+	if err := l.checkDerived(); err != nil {
+		return badinput.Errorf("the saved loop was edited: %w. Change it in its input file", err)
+	}
+	return nil
+}
+
+// checkDerived requires the saved matrices that follow from others to do so, to within
+// what rounding on another machine explains.
+func (l *Loop) checkDerived() error {
+	differ := func(a, b *mat.Dense, size float64) bool {
+		var gap mat.Dense
+		gap.Sub(a, b)
+		return mat.Norm(&gap, 1) > 1e-11*size
+	}
+	if l.lyapunov == nil && l.trigger.needsLyapunov() {
+		return errors.New(`its trigger needs a "lyapunov"`)
+	}
+	if closed := l.closedLoop(); l.lyapunov != nil && l.derived != (derived{}) &&
+		differ(dissipationOf(closed, l.lyapunov), l.dissipation, (mat.Norm(l.a, 1)+mat.Norm(l.b, 1)*mat.Norm(l.k, 1))*mat.Norm(l.lyapunov, 1)) {
+		return errors.New("its Lyapunov function is that of another plant or gain")
+	}
+	if !slices.EqualFunc(l.triggerMatrices(), l.q, func(a, b *mat.Dense) bool { return !differ(a, b, 100*mat.Norm(b, 1)) }) {
+		return fmt.Errorf(`its "Q" is not that of the trigger %v`, l.trigger)
+	}
+	return nil
+}
