@@ -3,6 +3,7 @@ package cetc
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
@@ -23,13 +24,16 @@ type builder struct {
 	warnings []string
 	// claimed, unless it is nil, has bounds that need only be proved, not improved.
 	claimed []Region
+	late    bool // time ran out for the bounds
 }
 
 // Build returns the traffic model of a loop, working on every core.
 //
-// A cancelled context gives its error. Past the deadline of the context each
-// region is still enclosed once, and the result is sound but wider, with a warning
-// that says where. Otherwise the result does not depend on time or on the cores.
+// A cancelled context gives its error. Past the deadline of the context it returns
+// within about half a second. The result is then sound but wider, with a warning that
+// says where. If it would have too many edges, the error matches
+// [context.DeadlineExceeded]. Otherwise the result does not depend on time or on the
+// cores.
 func Build(ctx context.Context, loop *Loop, options Options) (*Model, error) {
 	switch {
 	case ctx == nil:
@@ -105,10 +109,18 @@ func (b *builder) connect(ctx context.Context) error {
 	for i, r := range b.regions {
 		windows[i] = []Window{{r.Lower, r.Upper}}
 	}
-	reached, err := reach(ctx, "edges", b.loop, b.options, b.tree, windows)
+	reached, late, err := reach(ctx, "edges", b.loop, b.options, b.tree, windows)
+	if err == errTooManyEdges && b.late {
+		return errOutOfTime
+	}
 	if err != nil {
 		return err
 	}
+	total := 0
+	for _, list := range reached {
+		total += len(list[0].Regions)
+	}
+	b.edges = slices.Grow(b.edges, total)
 	var coarse, lost []int
 	for from, list := range reached {
 		r := list[0]
@@ -126,7 +138,7 @@ func (b *builder) connect(ctx context.Context) error {
 			coarse = append(coarse, from)
 		}
 	}
-	b.warn(coarse, "%s, so %s may have more edges than needed", ranOut(ctx.Err() != nil))
+	b.warn(coarse, "%s, so %s may have more edges than needed", ranOut(late))
 	b.warn(lost, "%s, so every edge is kept from %s", lostRuns)
 	return nil
 }

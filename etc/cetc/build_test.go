@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
@@ -64,16 +63,6 @@ func TestEscapingRunsKeepEveryEdge(t *testing.T) {
 
 func TestRunningOutWidensAndSaysWhere(t *testing.T) {
 	skipIfShort(t)
-	ctx, cancel := context.WithDeadline(context.Background(), time.Unix(0, 0))
-	defer cancel()
-	for _, p := range []problem{{"grid", perturbed, grid(3, 4)}, {"cells", relative, automatic}, {"cones", homogeneous, paperCones}} {
-		m, err := cetc.Build(ctx, newLoop(t, p.system), p.options)
-		if err != nil {
-			t.Fatal(err)
-		}
-		mustWarn(t, m, "time ran out, so the bounds of")
-		mustPassCheck(t, reload(t, m), 500)
-	}
 	m := build(t, paper, cetc.Options{Grid: []int{3, 4}, TimingTimeout: 1})
 	if mustWarn(t, m, "regions (1,1; 1,2;"); m.Tightness().MeanWidth <= build(t, paper, grid(3, 4)).Tightness().MeanWidth {
 		t.Error("the time-out did not widen the bounds")

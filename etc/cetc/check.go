@@ -41,7 +41,8 @@ const (
 // Check tests the model against seeded random runs, in a simulation that shares
 // only the compiled equations with the proofs. Runs start in every region, also on
 // borders and near the origin, under disturbances that switch between the ends of
-// their intervals. The error names the first state that contradicts the model.
+// their intervals. The error names the first state that contradicts the model. If
+// ctx ends first, also by its deadline, Check returns its error and what was tested.
 func (m *Model) Check(ctx context.Context, steps int, seed uint64) (Replay, error) {
 	var r Replay
 	switch {
@@ -58,12 +59,12 @@ func (m *Model) Check(ctx context.Context, steps int, seed uint64) (Replay, erro
 	bar := progress.Start(ctx, "check", steps)
 	var x []float64
 	for step := range steps {
-		err := cmp.Or(parallel.Interrupted(ctx), ctx.Err())
+		err := ended(ctx)
 		if x == nil || step%runLength == 0 {
 			x = m.randomState(random)
 		}
 		if err == nil {
-			x, err = m.checkStep(x, random, &r)
+			x, err = m.checkStep(ctx, x, random, &r)
 		}
 		if err != nil {
 			return r, err
@@ -73,8 +74,11 @@ func (m *Model) Check(ctx context.Context, steps int, seed uint64) (Replay, erro
 	return r, nil
 }
 
+// ended returns why a context has ended, if it has. An interrupt outranks its deadline.
+func ended(ctx context.Context) error { return cmp.Or(parallel.Interrupted(ctx), ctx.Err()) }
+
 // checkStep tests one sample, and returns the next state if the run can go on.
-func (m *Model) checkStep(x []float64, random *rand.Rand, r *Replay) ([]float64, error) {
+func (m *Model) checkStep(ctx context.Context, x []float64, random *rand.Rand, r *Replay) ([]float64, error) {
 	from, _ := m.Locate(x)
 	if from == paving.Outside {
 		if r.Skipped++; m.tree.States.Has(x) && !m.loop.Rests(x) {
@@ -83,7 +87,10 @@ func (m *Model) checkStep(x []float64, random *rand.Rand, r *Replay) ([]float64,
 		return nil, nil
 	}
 	region := m.regions[from]
-	run, err := m.loop.Simulate(x, Run{Disturbance: m.randomSignal(random, region.Upper)})
+	run, err := m.loop.simulate(x, Run{Disturbance: m.randomSignal(random, region.Upper)}, ctx.Done())
+	if ctx.Err() != nil {
+		return nil, ended(ctx)
+	}
 	if err != nil {
 		r.Skipped++
 		return nil, nil
@@ -98,12 +105,17 @@ func (m *Model) checkStep(x []float64, random *rand.Rand, r *Replay) ([]float64,
 		r.Left++
 	case to == paving.Outside:
 		return nil, fmt.Errorf("the state %v leaves the box for %v, which its region %s rules out", x, run.End, region.Name)
-	case !slices.Contains(m.Successors(from), to):
+	case !m.hasEdge(Edge{from, to}):
 		return nil, fmt.Errorf("the state %v moves to %v, but there is no edge from %s to %s", x, run.End, region.Name, m.regions[to].Name)
 	default:
 		return run.End, nil
 	}
 	return nil, nil
+}
+
+func (m *Model) hasEdge(e Edge) bool {
+	_, found := slices.BinarySearchFunc(m.edges, e, compareEdges)
+	return found
 }
 
 // randomState picks a state in the box of a random region, often at or near its sides.

@@ -192,7 +192,7 @@ func (p *prover) inBox(point paving.Piece, least float64) (paving.Piece, bool) {
 }
 
 func (e *extreme) probe(w *worker, point paving.Piece, expected float64) {
-	if timing, bound := e.enclose(w, point, expected); bound < e.probed {
+	if timing, bound := e.enclose(w, point, expected); bound < e.probed && !w.pipe.Halted() {
 		e.probed, e.witness, e.lost = bound, point.State(), timing.Lost
 	}
 }

@@ -38,11 +38,17 @@ func (b *builder) pave(ctx context.Context, open []tile) (tiles []tile, err erro
 	budget := b.budget(manifoldWork)
 	bar := progress.Start(ctx, "manifolds", budget)
 	defer bar.Finish()
+	overtime, cancel := parallel.Extend(ctx, manifoldOvertime)
+	defer cancel()
 	for first := true; len(open) > 0; first = false {
 		axes, spent := make([]int, len(open)), make([]int, len(open))
 		err := parallel.For(len(open), func(i int) error {
 			if axes[i] = noAxis; first || ctx.Err() == nil {
-				spent[i] = b.with(func(w *worker) { axes[i] = b.assess(ctx, w, &open[i]) })
+				t := open[i]
+				spent[i] = b.with(overtime, func(w *worker) { axes[i] = b.assess(ctx, w, &t) })
+				if first || overtime.Err() == nil { // or else it had better keep its parent's bounds
+					open[i] = t
+				}
 			}
 			bar.Add(spent[i])
 			return parallel.Interrupted(ctx)
@@ -176,13 +182,15 @@ func (b *builder) chooseTimes(ctx context.Context) (times []float64) {
 	heartbeat := b.loop.Heartbeat()
 	random, box := rand.New(rand.NewPCG(1, 2)), paving.Piece{Box: b.states}
 	shortest, longest := heartbeat, 0.0
+	overtime, cancel := parallel.Extend(ctx, manifoldOvertime/2)
+	defer cancel()
 	simulator := b.loop.flow.NewSimulator()
 	for i := 0; i < samples && (i < 8 || ctx.Err() == nil && simulator.Work < samplingWork); i++ {
 		toward := make([]float64, len(b.states))
 		for j := range toward {
 			toward[j] = (2*random.Float64() - 1) * float64(1+i%20) / 20
 		}
-		if soonest, latest := b.simulateExtremes(ctx, simulator, box.Point(toward).State(), box.Point(corner(i, len(toward), 1)).State()); latest > 0 {
+		if soonest, latest := b.simulateExtremes(overtime, simulator, box.Point(toward).State(), box.Point(corner(i, len(toward), 1)).State()); latest > 0 {
 			shortest, longest = min(shortest, soonest), max(longest, latest)
 		}
 	}

@@ -38,11 +38,12 @@ func newProver(l *Loop, o Options, precision float64) *prover {
 	return p
 }
 
-// with lends a worker to a job, and returns the work that the job did.
-func (p *prover) with(job func(*worker)) int {
+// with lends a worker to a job, and returns the work that the job did. Once ctx
+// has ended the worker loses every run at once, which proves nothing and is sound.
+func (p *prover) with(ctx context.Context, job func(*worker)) int {
 	w := p.workers.Get().(*worker)
 	defer p.workers.Put(w)
-	w.pipe.Work = 0
+	w.pipe.Work, w.pipe.Halt = 0, ctx.Done()
 	job(w)
 	return w.pipe.Work
 }
@@ -53,8 +54,12 @@ const usualStep = 1000
 
 // budget scales a number of steps by the option, and down if steps are costly.
 func (p *prover) budget(steps int) int {
-	cost := p.loop.flow.Cost() * taylor.Size(2*p.loop.Dim(), p.options.Order)
-	return int(math.Ceil(p.options.Budget * float64(steps) * min(usualStep/float64(cost), 1)))
+	return int(math.Ceil(p.options.Budget * float64(steps) * p.cheapness()))
+}
+
+// cheapness is 1 for steps of up to the usual cost, and less for costly ones.
+func (p *prover) cheapness() float64 {
+	return min(usualStep/float64(p.loop.flow.Cost()*taylor.Size(2*p.loop.Dim(), p.options.Order)), 1)
 }
 
 // cover returns pieces that cover a piece and that a pipe can start from.

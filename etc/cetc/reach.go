@@ -1,6 +1,7 @@
 package cetc
 
 import (
+	"cmp"
 	"context"
 	"sync/atomic"
 
@@ -32,6 +33,8 @@ type Reach struct {
 // successors of an early sample. There is one list of windows for each region,
 // which may be empty, and the result has the same shape. The windows of a region
 // share their enclosures, so one call for all of them is much the cheapest.
+//
+// At the deadline of the context it does as [Build] does.
 func (m *Model) Reach(ctx context.Context, windows [][]Window) ([][]Reach, error) {
 	switch {
 	case !m.valid():
@@ -54,7 +57,8 @@ func (m *Model) Reach(ctx context.Context, windows [][]Window) ([][]Reach, error
 	}
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
-	return reach(ctx, "early successors", m.loop, m.options.withDefaults(m.Dim()), m.tree, windows)
+	reached, _, err := reach(ctx, "early successors", m.loop, m.options.withDefaults(m.Dim()), m.tree, windows)
+	return reached, err
 }
 
 // One search of all regions may take reachWork steps of a pipe, and reachWorkEach
@@ -63,29 +67,79 @@ const reachWork, reachWorkEach = 200_000, 600
 
 var errTooManyEdges = badinput.Fieldf("grid", "there would be more than %d edges: use fewer regions", maxEdges)
 
-func reach(ctx context.Context, name string, l *Loop, o Options, tree *paving.Tree, windows [][]Window) ([][]Reach, error) {
+// A reachJob is the windows of all regions, and their answers so far.
+type reachJob struct {
+	tree    *paving.Tree
+	boxes   []paving.Box // around each region
+	all     []int        // the regions, as the answer for runs that are lost
+	windows [][]Window
+	results [][]Reach
+	edges   atomic.Int64
+}
+
+// count refuses answers that grow too large.
+func (j *reachJob) count(edges int) error {
+	if j.edges.Add(int64(edges)) > maxEdges {
+		return errTooManyEdges
+	}
+	return nil
+}
+
+// reach also reports whether time ran out.
+func reach(ctx context.Context, name string, l *Loop, o Options, tree *paving.Tree, windows [][]Window) (_ [][]Reach, late bool, err error) {
 	// The error of a pipe is relative to the distance moved, a small share of the box.
 	p := newProver(l, o, 100*o.EdgePrecision)
 	regions := len(windows)
-	hulls, _ := tree.Hulls(regions)
-	results := make([][]Reach, regions)
+	hulls, boxes := tree.Hulls(regions)
+	j := &reachJob{tree: tree, boxes: boxes, all: make([]int, regions), windows: windows, results: make([][]Reach, regions)}
+	total := 0
+	for i := range j.all {
+		j.all[i], total = i, total+len(windows[i])
+	}
 	bar := progress.Start(ctx, name, regions)
-	var edges atomic.Int64
-	err := parallel.For(regions, func(region int) error {
-		p.with(func(w *worker) {
-			s := reachSearch{worker: w, ctx: ctx, tree: tree, region: region, work: p.budget(reachWork/regions + reachWorkEach)}
-			results[region] = s.run(hulls[region], windows[region], regions)
+	defer bar.Finish()
+	search, release := beforeBlocks(ctx, total)
+	defer release()
+	overtime, cancel := parallel.Extend(search, searchOvertime)
+	defer cancel()
+	err = parallel.For(regions, func(region int) error {
+		if search.Err() != nil {
+			return parallel.Interrupted(ctx)
+		}
+		p.with(overtime, func(w *worker) {
+			s := reachSearch{worker: w, ctx: search, tree: tree, region: region, work: p.budget(reachWork/regions + reachWorkEach)}
+			j.results[region] = s.run(hulls[region], windows[region], j.all)
 		})
 		bar.Add(1)
-		for _, r := range results[region] {
-			if edges.Add(int64(len(r.Regions))) > maxEdges {
-				return errTooManyEdges
+		for _, r := range j.results[region] {
+			if err := j.count(len(r.Regions)); err != nil {
+				return err
 			}
 		}
-		return parallel.Interrupted(ctx)
+		return nil
 	})
-	if err != nil {
-		return nil, err
+	late = search.Err() != nil
+	if err == nil && late {
+		err = j.finishInBlocks(ctx, p, hulls)
 	}
-	return results, nil
+	if err == errTooManyEdges && late {
+		err = errOutOfTime
+	}
+	if err = cmp.Or(parallel.Interrupted(ctx), err); err != nil {
+		return nil, late, err
+	}
+	return j.results, late, nil
+}
+
+// finishInBlocks answers for the regions that time has left without an answer.
+func (j *reachJob) finishInBlocks(ctx context.Context, p *prover, hulls []paving.Piece) error {
+	overtime, cancel := parallel.Extend(ctx, edgeOvertime)
+	defer cancel()
+	var open []int
+	for region, windows := range j.windows {
+		if len(j.results[region]) < len(windows) {
+			open = append(open, region)
+		}
+	}
+	return p.inBlocks(overtime, open, hulls, func(w *worker, b block) error { return sharedReach{w, j}.run(b) })
 }

@@ -54,6 +54,11 @@ func (t *Trajectory) At(time float64) []float64 {
 // its trigger fires or its heartbeat is due. It integrates to a relative error of
 // about 10⁻¹⁰, and also finds a trigger that crosses zero and comes back.
 func (l *Loop) Simulate(held []float64, run Run) (*Trajectory, error) {
+	return l.simulate(held, run, nil)
+}
+
+// simulate fails once halt is closed.
+func (l *Loop) simulate(held []float64, run Run, halt <-chan struct{}) (*Trajectory, error) {
 	if run.From == nil {
 		run.From = held
 	}
@@ -69,7 +74,7 @@ func (l *Loop) Simulate(held []float64, run Run) (*Trajectory, error) {
 	}
 	var mistake error
 	path, err := l.flow.NewSimulator().Simulate(flow.Run{
-		Held: held, From: run.From, Signal: l.signal(run, &mistake), Until: until, Forced: run.For > 0,
+		Held: held, From: run.From, Signal: l.signal(run, &mistake), Until: until, Forced: run.For > 0, Halt: halt,
 	})
 	switch {
 	case mistake != nil:

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 )
 
@@ -36,32 +35,33 @@ type question struct {
 	coarse bool
 }
 
-func (s *reachSearch) run(hull paving.Piece, windows []Window, regions int) []Reach {
+// run returns the answer for each window, or nil if it was halted. Lost runs can be
+// in all regions.
+func (s *reachSearch) run(hull paving.Piece, windows []Window, all []int) []Reach {
 	questions := make([]*question, len(windows))
 	for i, w := range windows {
 		questions[i] = &question{Window: w, kept: map[int]bool{}}
 	}
 	s.waiting = [][]task{{{hull, questions}}}
-	for depth := 0; depth < len(s.waiting) && parallel.Interrupted(s.ctx) == nil; depth++ {
+	for depth := 0; depth < len(s.waiting); depth++ {
 		for _, t := range s.waiting[depth] {
 			before, deep := s.pipe.Work, 4*s.dived <= s.pipe.Work
 			if s.explore(t, depth, deep); deep {
 				s.dived += s.pipe.Work - before
 			}
+			if s.pipe.Halted() {
+				return nil
+			}
 		}
 		s.waiting[depth] = nil
 	}
-	var everywhere []int
 	results := make([]Reach, len(windows))
 	for i, q := range questions {
 		leaves := q.kept[paving.Outside]
 		delete(q.kept, paving.Outside)
 		results[i] = Reach{slices.Sorted(maps.Keys(q.kept)), leaves || q.lost, q.coarse || q.lost, q.lost && !q.coarse}
 		if q.lost {
-			for len(everywhere) < regions {
-				everywhere = append(everywhere, len(everywhere))
-			}
-			results[i].Regions = slices.Clip(everywhere)
+			results[i].Regions = all
 		}
 	}
 	return results
@@ -178,6 +178,9 @@ const maxTimeSplits = 10
 // touch reports whether the current step, from u0 to u1, touches a target that
 // was not kept. If keep is set, it keeps all such targets.
 func (s *reachSearch) touch(q *question, u0, u1 float64, keep bool, splits int) bool {
+	if s.pipe.Halted() {
+		return true // the answers are dropped
+	}
 	image, long := s.pipe.Image(u0, u1)
 	if s.tree.Touch(image, func(target int) bool { return q.kept[target] }) {
 		return false

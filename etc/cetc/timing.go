@@ -18,15 +18,19 @@ const timingWork, timingWorkEach = 200_000, 400
 // boundTimes proves the bounds of all regions, whose seeds cover them. It works
 // in rounds of growing length, so that a time-out leaves all regions about as good.
 func (b *builder) boundTimes(ctx context.Context, seeds [][]seed) error {
-	searches := b.startSearches(seeds)
+	overtime, cancel := parallel.Extend(ctx, timingOvertime)
+	defer cancel()
+	ctx, release := beforeBlocks(ctx, len(seeds))
+	defer release()
+	searches := b.startSearches(ctx, seeds)
 	bar := progress.Start(ctx, "timing bounds", len(searches))
 	defer bar.Finish()
 	open, left := searches, b.budget(timingWork+timingWorkEach*len(seeds))
 	for quota := 1; len(open) > 0 && quota > 0; quota = min(16*quota, left/max(len(open), 1)) {
 		spent := make([]int, len(open))
 		err := parallel.For(len(open), func(i int) error {
-			if open[i].visits == 0 || ctx.Err() == nil {
-				spent[i] = b.with(func(w *worker) { open[i].refine(ctx, w, quota) })
+			if ctx.Err() == nil {
+				spent[i] = b.with(ctx, func(w *worker) { open[i].refine(ctx, w, quota) })
 			}
 			if open[i].done {
 				bar.Add(1)
@@ -44,16 +48,27 @@ func (b *builder) boundTimes(ctx context.Context, seeds [][]seed) error {
 		}
 		open = still
 	}
-	b.recordBounds(searches, ctx.Err() != nil)
+	b.late = ctx.Err() != nil
+	b.recordBounds(searches)
+	if b.late {
+		var unproved []int
+		for i, r := range b.regions {
+			if r.Zeno() && !searches[2*i].done || r.Upper == b.loop.Heartbeat() && !searches[2*i+1].done {
+				unproved = append(unproved, i)
+			}
+		}
+		b.shareBounds(overtime, unproved)
+	}
 	return parallel.For(len(b.regions), func(i int) error {
-		r := &b.regions[i]
-		r.Shortest, r.Longest = b.simulateExtremes(ctx, b.loop.flow.NewSimulator(), searches[2*i].witness, searches[2*i+1].witness)
+		if r := &b.regions[i]; overtime.Err() == nil {
+			r.Shortest, r.Longest = b.simulateExtremes(overtime, b.loop.flow.NewSimulator(), searches[2*i].witness, searches[2*i+1].witness)
+		}
 		return parallel.Interrupted(ctx)
 	})
 }
 
 // startSearches returns the search for the lower and then the upper bound of each region.
-func (b *builder) startSearches(seeds [][]seed) (searches []*extreme) {
+func (b *builder) startSearches(ctx context.Context, seeds [][]seed) (searches []*extreme) {
 	for _, s := range seeds {
 		searches = append(searches, b.newExtreme(1, s), b.newExtreme(-1, s))
 	}
@@ -63,12 +78,12 @@ func (b *builder) startSearches(seeds [][]seed) (searches []*extreme) {
 	// If a loop is Zeno anywhere it is usually so at the origin, which splitting only nears.
 	origin := paving.Piece{Box: make(paving.Box, b.loop.Dim())}
 	if region := b.tree.Locate(origin.State()); region != paving.Outside && !b.loop.flow.Singular() {
-		b.with(func(w *worker) { searches[2*region].probe(w, origin, 0) })
+		b.with(ctx, func(w *worker) { searches[2*region].probe(w, origin, 0) })
 	}
 	return searches
 }
 
-func (b *builder) recordBounds(searches []*extreme, timedOut bool) {
+func (b *builder) recordBounds(searches []*extreme) {
 	var unfinished, stuck, lost []int
 	for i := range b.regions {
 		lower, upper := searches[2*i], searches[2*i+1]
@@ -83,7 +98,7 @@ func (b *builder) recordBounds(searches []*extreme, timedOut bool) {
 		}
 	}
 	const wider = "%s, so the bounds of %s are sound but wider than the precision asked for"
-	b.warn(unfinished, wider, ranOut(timedOut))
+	b.warn(unfinished, wider, ranOut(b.late))
 	b.warn(stuck, wider, "splitting no longer helps")
 	b.warn(lost, "%s, so the bounds of %s are sound but may be wide", lostRuns)
 }
@@ -94,13 +109,13 @@ func (e *extreme) stuck(p *prover) bool { return !e.precise(p) && e.witness != n
 // maxCorners bounds the corners that are tried, of a piece or of the disturbances.
 const maxCorners = 16
 
-// A run that only guides or measures the proofs may take guideSteps, which is
-// several times what a pipe can follow, and hurriedSteps once time has run out.
-const guideSteps, hurriedSteps = 20_000, 1000
+// guideSteps bounds a run that only guides or measures the proofs. It is several
+// times what a pipe can follow.
+const guideSteps = 20_000
 
 // simulateExtremes returns the shortest and the longest simulated inter-sample
 // time of the states that are not nil, under constant disturbances at the middle
-// and at corners of their box. Both are zero if no run succeeds.
+// and at corners of their box. Both are zero if no run succeeds before ctx ends.
 func (p *prover) simulateExtremes(ctx context.Context, simulator *flow.Simulator, states ...[]float64) (shortest, longest float64) {
 	box := paving.Piece{Box: p.loop.system.Disturbances.intervals()}
 	disturbances := [][]float64{middle(box.Box)}
@@ -113,10 +128,7 @@ func (p *prover) simulateExtremes(ctx context.Context, simulator *flow.Simulator
 			if x == nil || p.loop.Rests(x) {
 				break
 			}
-			run := flow.Run{Held: x, From: x, Signal: constantly(d), Until: p.loop.Heartbeat(), Steps: guideSteps}
-			if ctx.Err() != nil {
-				run.Steps = hurriedSteps
-			}
+			run := flow.Run{Held: x, From: x, Signal: constantly(d), Until: p.loop.Heartbeat(), Steps: guideSteps, Halt: ctx.Done()}
 			if path, err := simulator.Simulate(run); err == nil {
 				shortest, longest = min(shortest, path.Duration), max(longest, path.Duration)
 			}

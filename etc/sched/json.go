@@ -150,7 +150,7 @@ func (doc savedScheduler) network() (*network, error) {
 			return nil, badinput.Errorf(`model %d must have one of "linear", "nonlinear" and "table"`, index)
 		}
 	}
-	return assemble(models, doc.Options, func(loop int, s source, o Options) (*traffic, error) {
+	return assemble(context.Background(), models, doc.Options, func(loop int, s source, o Options) (*traffic, error) {
 		if nonlinear, ok := s.(nonlinearSource); ok {
 			return doc.Models[doc.Loops[loop]].restore(nonlinear, o.Tick)
 		}

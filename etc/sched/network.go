@@ -29,16 +29,11 @@ func newNetwork(ctx context.Context, models []Model, o Options) (*network, error
 	if ctx == nil {
 		return nil, badinput.Errorf("the context is nil")
 	}
-	return assemble(models, o, func(_ int, s source, o Options) (*traffic, error) {
-		if err := parallel.Interrupted(ctx); err != nil {
-			return nil, err
-		}
-		return s.traffic(ctx, o.Tick, o.Late)
-	})
+	return assemble(ctx, models, o, func(_ int, s source, o Options) (*traffic, error) { return s.traffic(ctx, o.Tick, o.Late) })
 }
 
 // assemble asks for the traffic of the first copy of each model.
-func assemble(models []Model, o Options, trafficOf func(loop int, s source, o Options) (*traffic, error)) (*network, error) {
+func assemble(ctx context.Context, models []Model, o Options, trafficOf func(loop int, s source, o Options) (*traffic, error)) (*network, error) {
 	o, err := o.settled()
 	if err != nil {
 		return nil, err
@@ -56,10 +51,13 @@ func assemble(models []Model, o Options, trafficOf func(loop int, s source, o Op
 	}
 	room, unfolded := n.stateRoom(), map[source]*WaitTrigger{}
 	for i, s := range sources {
+		if err := parallel.Interrupted(ctx); err != nil {
+			return nil, err
+		}
 		if unfolded[s] == nil {
 			t, err := trafficOf(i, s, o)
 			if err == nil {
-				unfolded[s], err = n.unfold(s, t, room)
+				unfolded[s], err = n.unfold(ctx, s, t, room)
 			}
 			if err == errTooManyStates && n.stateRoom() < maxStates {
 				err = fmt.Errorf("this process has memory for only %d states of wait-trigger models: use a longer tick, fewer regions or a smaller late budget", n.stateRoom())

@@ -16,8 +16,12 @@ import (
 // overloaded tries two proofs that every start loses. Neither looks at more than
 // one loop's regions at a time.
 func (n *network) overloaded(ctx context.Context) *Result {
+	undecided := &Result{Verdict: Undecided, Method: Overload, Reason: "no overload was proved, which does not show that a scheduler exists"}
 	graphs := map[*WaitTrigger]demand.Graph{}
 	for _, w := range n.distinct() {
+		if ctx.Err() != nil {
+			return undecided
+		}
 		graphs[w] = demand.NewGraph(&w.moves)
 	}
 	r := &Result{Verdict: Unschedulable, Method: Overload, WinningStates: new(big.Int)}
@@ -25,7 +29,7 @@ func (n *network) overloaded(ctx context.Context) *Result {
 		r.Reason, r.WinningStates = n.losesWhenTrapped(ctx, graphs)
 	}
 	if r.Reason == "" {
-		return &Result{Verdict: Undecided, Method: Overload, Reason: "no overload was proved, which does not show that a scheduler exists"}
+		return undecided
 	}
 	r.Reason, r.LosingStart = "no start wins, as "+r.Reason, make([]int, len(n.loops))
 	return r
@@ -116,9 +120,9 @@ func (n *network) cannotMeet(ctx context.Context, deadlines []int) (start, every
 		for k := range t.deadlines[0] {
 			t.addEdge(Edge{After: k + 1}, 0)
 		}
-		trapped, err := n.unfold(nil, t, room)
+		trapped, err := n.unfold(ctx, nil, t, room)
 		if err != nil {
-			return false, false // too large to prove anything
+			return false, false // too large, or too late, to prove anything
 		}
 		game.Loops, room = append(game.Loops, &trapped.moves), room-len(trapped.states)
 	}

@@ -22,6 +22,9 @@ func Solve(ctx context.Context, models []Model, o Options) (*Result, error) {
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
 	n, err := newNetwork(ctx, models, o)
+	if errors.Is(err, context.DeadlineExceeded) {
+		return unstarted(models, o)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -47,6 +50,18 @@ func Solve(ctx context.Context, models []Model, o Options) (*Result, error) {
 	}
 	r.Tick, r.network, r.Warnings = n.options.Tick, n.String(), slices.Concat(n.warnings, r.Warnings)
 	return r, nil
+}
+
+// unstarted is the answer for a network whose wait-trigger models were not made in time.
+func unstarted(models []Model, o Options) (*Result, error) {
+	tick, err := Tick(models, o)
+	if err != nil {
+		return nil, err
+	}
+	if o.Method == "" || o.Method == Auto {
+		o.Method = Refined
+	}
+	return &Result{Verdict: Undecided, Method: o.Method, Tick: tick, Reason: "time ran out before the wait-trigger models were made"}, nil
 }
 
 // fullWork returns the work limit of a game that the verdict depends on.

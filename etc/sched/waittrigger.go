@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/game/safety"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
+	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
@@ -39,7 +41,11 @@ type WaitTrigger struct {
 
 var errTooManyStates = badinput.Errorf("the wait-trigger models would have over %d states or %d edges: use a longer tick, fewer regions or a smaller late budget", maxStates, maxSuccessors)
 
+var errUnfinished = fmt.Errorf("its wait-trigger model is unfinished: %w", context.DeadlineExceeded)
+
 // NewWaitTrigger returns the wait-trigger model of a loop that is alone on its tick.
+// If a large one is not finished by the deadline of ctx, the error matches
+// [context.DeadlineExceeded].
 func NewWaitTrigger(ctx context.Context, model Model, o Options) (*WaitTrigger, error) {
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
@@ -50,8 +56,12 @@ func NewWaitTrigger(ctx context.Context, model Model, o Options) (*WaitTrigger, 
 	return n.loops[0], nil
 }
 
+// statesPerPoll take some milliseconds to unfold. A smaller model is finished even
+// past the deadline, since a cyclic plan may still be found for it.
+const statesPerPoll = 1 << 14
+
 // unfold lists the states of a loop, up to a number of them.
-func (n *network) unfold(s source, t *traffic, room int) (*WaitTrigger, error) {
+func (n *network) unfold(ctx context.Context, s source, t *traffic, room int) (*WaitTrigger, error) {
 	timely := 0
 	for _, deadline := range t.deadlines {
 		if deadline > (room-timely)/t.check {
@@ -66,6 +76,9 @@ func (n *network) unfold(s source, t *traffic, room int) (*WaitTrigger, error) {
 	}
 	successors := 0
 	for i := 0; i < len(w.states); i++ {
+		if (i+1)%statesPerPoll == 0 && ctx.Err() != nil {
+			return nil, cmp.Or(parallel.Interrupted(ctx), errUnfinished)
+		}
 		state := w.states[i]
 		wait, trigger := n.moves(w, state)
 		w.moves.Wait, w.moves.Trigger = append(w.moves.Wait, wait), append(w.moves.Trigger, trigger)

@@ -100,6 +100,9 @@ func NewGame(ctx context.Context, loops []Loop, options Options) (*Game, error) 
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
 	t, err := translate(ctx, loops, options)
+	if err == errTooManyEdges && ctx.Err() == context.DeadlineExceeded {
+		return nil, fmt.Errorf("time ran out while the automata had more than the limit of %d edges: allow more time, or use fewer regions", maxEdges)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -173,14 +173,16 @@ func (t *translation) warn(p *process, warnings ...string) {
 	}
 }
 
+var errTooManyEdges = badinput.Errorf("the automata would have more than the limit of %d edges: "+
+	"use fewer regions or a shorter early window", maxEdges)
+
 // count refuses a file that grows too large.
 func (t *translation) count(regions ...region) error {
 	for _, r := range regions {
 		t.edges += r.edges()
 	}
 	if t.edges > maxEdges {
-		return badinput.Errorf("the automata would have more than the limit of %d edges: "+
-			"use fewer regions or a shorter early window", maxEdges)
+		return errTooManyEdges
 	}
 	return nil
 }

@@ -135,6 +135,9 @@ var versionPattern = lazy.Regexp(`UPPAAL\D{0,20}(\d+)\.\d`)
 func (v verifyta) prepare(ctx context.Context, doc *document) ([]string, error) {
 	// A program that cannot tell its version shows what is wrong in the real run.
 	version, _ := v.run(ctx, "--version")
+	if ctx.Err() != nil {
+		return nil, nil // the real run will not start either, and a large game takes seconds to write
+	}
 	major := 0
 	if match := versionPattern().FindStringSubmatch(version); match != nil {
 		major, _ = strconv.Atoi(match[1])

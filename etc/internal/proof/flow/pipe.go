@@ -51,6 +51,20 @@ type Pipe struct {
 	// Work counts the attempts at a step, as a measure of effort that is the same on
 	// every machine and under any load.
 	Work int
+	// Halt, once it is closed, makes every step fail, as if the runs were lost.
+	Halt <-chan struct{}
+}
+
+// Halted reports whether Halt is closed.
+func (p *Pipe) Halted() bool { return isClosed(p.Halt) }
+
+func isClosed(c <-chan struct{}) bool {
+	select {
+	case <-c:
+		return true
+	default:
+		return false
+	}
 }
 
 type machines struct {
@@ -179,4 +193,14 @@ func (p *Pipe) Image(u0, u1 float64) (image paving.Image, long bool) {
 		motion, spread = motion+x.Size(1)/unit, spread+(x.Variation()+x.Radius/8)/unit
 	}
 	return image, motion > spread
+}
+
+// ImageFrom is [Pipe.Image] for those held states of the piece that also lie in a
+// box. They have moved by no more than all of the piece has.
+func (p *Pipe) ImageFrom(held paving.Box, u0, u1 float64) (image paving.Image, long bool) {
+	image, long = p.Image(u0, u1)
+	for i, side := range held {
+		image.States[i] = image.States[i].Narrow(side.Add(image.Moved[i].Mul(p.scale)))
+	}
+	return image, long
 }

@@ -48,6 +48,8 @@ type Run struct {
 	Forced bool
 	// Steps, if positive, replaces the usual limit on the work of the run.
 	Steps int
+	// Halt, once it is closed, ends the run as that limit does.
+	Halt <-chan struct{}
 }
 
 // A Path is a simulated run. It proves nothing.
@@ -163,7 +165,7 @@ func (m *Simulator) integrate(run Run, f *form, radius float64) (*Path, error) {
 	}
 	t, h, strays := 0.0, run.Until/signalSteps, 0
 	for limit := m.Work + cmp.Or(run.Steps, maxRunSteps); t < run.Until; m.Work++ {
-		if m.Work >= limit {
+		if m.Work >= limit || isClosed(run.Halt) {
 			return path, ErrStiff
 		}
 		h = min(h, longest, run.Until-t)

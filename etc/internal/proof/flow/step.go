@@ -25,7 +25,7 @@ const (
 // infinity, leave the domain of F, or only be too far apart.
 func (p *Pipe) Step() bool {
 	p.advance()
-	if p.steps++; p.steps > maxSteps {
+	if p.steps++; p.steps > maxSteps || p.Halted() {
 		return false
 	}
 	h := p.guess()
@@ -36,7 +36,7 @@ func (p *Pipe) Step() bool {
 			p.h, p.stride = h, 2*h
 			return true
 		}
-		if shortest {
+		if shortest || p.Halted() {
 			break
 		}
 		h = p.resize(h, h/2)
