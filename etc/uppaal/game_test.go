@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
@@ -290,5 +291,14 @@ func BenchmarkExportPaperLoops(b *testing.B) {
 		if err := newGame(b, paperLoops(0.01), Options{}).WriteXML(io.Discard); err != nil {
 			b.Fatal(err)
 		}
+	}
+}
+
+func TestTooManyEdgesPastTheDeadlineAreNoMistake(t *testing.T) {
+	ctx, cancel := context.WithDeadline(t.Context(), time.Unix(0, 0))
+	defer cancel()
+	model := must(cetc.Build(ctx, stayingModel().Loop(), cetc.Options{Grid: []int{25, 25}}))
+	if _, err := NewGame(ctx, unnamed(model), Options{}); err == nil || errors.Is(err, badinput.Err) || !strings.Contains(err.Error(), "allow more time") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -72,7 +72,7 @@ func (f *modelFlags) deliver(cmd *cobra.Command, m trafficModel, check modelChec
 		return nil
 	}
 	doing(cmd.Context(), "checking the model")
-	ctx, cancel := f.afterWork(cmd.Context())
+	ctx, cancel := pastLimit(cmd, overtime)
 	defer cancel()
 	switch passed, tested, err := check(ctx); {
 	case errors.Is(err, context.DeadlineExceeded):

@@ -90,13 +90,16 @@ func (f *reportFlags) run(cmd *cobra.Command, files []string) error {
 		return err
 	}
 	ctx, done := f.work.watch(cmd)
+	starting, release := pastLimit(cmd, overtime/4)
+	defer release()
+	r.tooLate = func() bool { return starting.Err() != nil }
 	sections, err := r.sections(ctx)
 	done()
 	if err = cmp.Or(parallel.Interrupted(ctx), err); err != nil {
 		return err
 	}
 	doing(ctx, "drawing the figures")
-	drawing, cancel := f.work.afterWork(ctx)
+	drawing, cancel := pastLimit(cmd, overtime)
 	defer cancel()
 	card.DrawInTime(drawing, sections)
 	title := cmp.Or(f.title, "Event-triggered control: "+strings.Join(r.names, ", "))

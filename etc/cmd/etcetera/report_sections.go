@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -25,6 +26,8 @@ type report struct {
 	// until is the length of a run, or 0 to take it from slowest, the longest of the
 	// loops' typical inter-sample times.
 	until, slowest float64
+	// tooLate reports whether one more part would cost the time to write the page.
+	tooLate func() bool
 }
 
 // reportStart checks a loop, and returns a state to simulate it from.
@@ -76,6 +79,14 @@ func (r *report) sections(ctx context.Context) ([]card.Section, error) {
 	return sections, nil
 }
 
+// inTime does the work of a part that the page can do without.
+func inTime[T any](r *report, work func() (T, error)) (result T, err error) {
+	if r.tooLate() {
+		return result, errors.New("time ran out")
+	}
+	return work()
+}
+
 // reportCard shows a result, or why there is none.
 func reportCard[T fmt.Stringer](result T, err error) card.Card {
 	if err != nil {
@@ -103,8 +114,8 @@ func (r *report) linearParts(loop etc.LinearLoop) ([]card.Part, error) {
 		return parts, nil
 	}
 	return append(parts,
-		reportPart("Smallest average inter-sample time", reportCard(loop.SAIST())),
-		reportPart("Optimized strategy", reportCard(loop.Optimize()))), nil
+		reportPart("Smallest average inter-sample time", reportCard(inTime(r, loop.SAIST))),
+		reportPart("Optimized strategy", reportCard(inTime(r, loop.Optimize)))), nil
 }
 
 // nonlinearParts replaces loop i by its model, so that the network reuses it. A
@@ -124,7 +135,7 @@ func (r *report) nonlinearParts(i int, loop etc.NonlinearLoop) ([]card.Part, err
 }
 
 func (r *report) networkParts(network etc.NetworkOfLoops) []card.Part {
-	result, err := network.Schedule()
+	result, err := inTime(r, network.Schedule)
 	var order []string
 	for i, name := range r.names {
 		order = append(order, fmt.Sprintf("loop %d is %s", i+1, name))
@@ -141,7 +152,7 @@ func (r *report) runPart(heading string, network etc.NetworkOfLoops) card.Part {
 	if until == 0 {
 		until, _ = strconv.ParseFloat(fmt.Sprintf("%.0e", reportSamples*r.slowest), 64) // one digit
 	}
-	run, err := network.Names(r.names...).Simulate(r.x0, until)
+	run, err := inTime(r, func() (*sim.Result, error) { return network.Names(r.names...).Simulate(r.x0, until) })
 	c := reportCard(run, err)
 	if len(c.Figures) > 0 {
 		c.Summary += "\n" + reportStarts(run, r.x0)

@@ -110,7 +110,8 @@ func TestAReportOutOfTimeKeepsWhatItHas(t *testing.T) {
 		got := invokeLate(t, ago, "report", example(t, "planar.txt"), "-o", path)
 		page, _ := os.ReadFile(path)
 		if got.status != 0 || !strings.Contains(got.errs, "time ran out") || !strings.Contains(string(page), "traffic model of depth 1") ||
-			strings.Contains(string(page), `alt="Regions"`) != drawn || strings.Contains(got.errs, `the figure "Regions" is left out`) == drawn {
+			strings.Contains(string(page), `alt="Regions"`) != drawn || strings.Contains(got.errs, `the figure "Regions" is left out`) == drawn ||
+			strings.Contains(got.errs, `"Optimized strategy" is left out`) == drawn {
 			t.Errorf("%v past the deadline: %+v", ago, got)
 		}
 	}

@@ -16,13 +16,12 @@ import (
 // workFlags are the flags of every command that computes.
 type workFlags struct {
 	json, verbose bool
-	timeout       time.Duration
 }
 
 func (f *workFlags) register(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.json, "json", false, "print JSON instead of a summary")
 	cmd.Flags().BoolVarP(&f.verbose, "verbose", "v", false, "report each stage on standard error")
-	cmd.Flags().DurationVar(&f.timeout, "timeout", 0, "end the whole command after this long, such as 30s, with the sound result so far")
+	cmd.Flags().Duration("timeout", 0, "end the whole command after this long, such as 30s, with the sound result so far")
 }
 
 // watch returns the command's context with progress reports: a bar on a
