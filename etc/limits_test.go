@@ -210,7 +210,7 @@ func nonlinearLimits() []limit {
 		{options, "10⁻⁹", boundary(1e-9, 0.99e-9, "1e-09", precision)},
 		{options, "to 1;", boundary(1, 1.01, "to 1", precision)},
 		{options, "100", boundary(100, 100.01, "100", func(b float64) error { return build(cetc.Options{Budget: b}) })},
-		{"Steps of a run that only measures tightness", "20,000", declared("cetc", "guideSteps, hurriedSteps", "20_000, 1000")},
+		{"Steps of a run that only measures tightness", "20,000", declared("cetc", "guideSteps", "20_000")},
 		{"Steps of one enclosure", "5,000", declared("internal/proof/flow", "maxSteps", "5000")},
 	}
 }
