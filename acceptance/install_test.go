@@ -3,6 +3,7 @@ package acceptance
 import (
 	"bytes"
 	"net/url"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -70,6 +71,10 @@ func TestAModuleElsewhereRunsTheMainJob(t *testing.T) {
 		need(t, "git")
 		repository := shell{t, filepath.Join(t.TempDir(), "repository"), []string{"GIT_CONFIG_NOSYSTEM=1", "GIT_CONFIG_GLOBAL=" + filepath.Join(t.TempDir(), "none")}}
 		if err := zip.Unzip(repository.dir, released, archive); err != nil {
+			t.Fatal(err)
+		}
+		// In a worktree .git is a file, so it is archived, and would lead Git to the real repository.
+		if err := os.RemoveAll(filepath.Join(repository.dir, ".git")); err != nil {
 			t.Fatal(err)
 		}
 		repository.run("git", "init", "--quiet")
