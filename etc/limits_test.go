@@ -61,6 +61,15 @@ func declared(folder, name, value string) func(*testing.T) {
 	}
 }
 
+// testedIn stands in for boundary where a limit has no number, and a test of its own.
+func testedIn(path, test string) func(*testing.T) {
+	return func(t *testing.T) {
+		if !strings.Contains(string(etc.Must(os.ReadFile(path))), "func "+test+"(") {
+			t.Errorf("%s has no %s", path, test)
+		}
+	}
+}
+
 func errorOf[T any](_ T, err error) error { return err }
 
 func cancelled() context.Context {
@@ -91,6 +100,7 @@ func fileLimits() []limit {
 		})},
 		{"One value in it", "256 KiB", boundary(256<<10, 256<<10+1, "256 KiB", func(n int) error { return errorOf(inputfile.Expressions(strings.Repeat("x", n))) })},
 		{"Saved file", "1 GiB", declared(".", "maxSavedBytes", "1 << 30")},
+		{"Loading or saving a model, or building a linear one", "exit status 1", testedIn("file_linux_test.go", "TestWhatDoesNotFitInMemoryIsAnError")},
 		{"UPPAAL strategy", "128 MiB", declared("uppaal", "maxStrategyBytes", "128 << 20")},
 	}
 }
