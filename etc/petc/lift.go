@@ -13,19 +13,28 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
-// hold encloses the map of [x; u] over t seconds with the input held.
-func (l *Loop) hold(t float64) ball.Precise {
+// heldField returns the dynamics of [x; u] with the input held.
+func (l *Loop) heldField() *mat.Dense {
 	n, m := l.Dim(), l.Inputs()
-	return ball.NewPrecise(blocks(l.a, l.b, mat.NewDense(m, n, nil), mat.NewDense(m, m, nil))).Exp(t)
+	return blocks(l.a, l.b, mat.NewDense(m, n, nil), mat.NewDense(m, m, nil))
+}
+
+// hold encloses the map of [x; u] over t seconds with the input held.
+func (l *Loop) hold(t float64) ball.Precise { return ball.NewPrecise(l.heldField()).Exp(t) }
+
+// fresh returns the map from a freshly sampled x to [x; u].
+func (l *Loop) fresh() ball.Precise {
+	var start mat.Dense
+	start.Stack(identity(l.Dim()), l.k)
+	return ball.NewPrecise(&start)
 }
 
 // sampled turns a map of [x; u] into the map M of a freshly sampled x.
 func (l *Loop) sampled(hold ball.Precise) ball.Precise {
 	n := l.Dim()
-	var start, end mat.Dense
-	start.Stack(identity(n), l.k)
+	var end mat.Dense
 	end.Augment(identity(n), mat.NewDense(n, l.Inputs(), nil))
-	return ball.NewPrecise(&end).Mul(hold.Mul(ball.NewPrecise(&start)))
+	return ball.NewPrecise(&end).Mul(hold.Mul(l.fresh()))
 }
 
 // holdStep returns the map of [x; x̂] over one check.

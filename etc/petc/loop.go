@@ -26,6 +26,10 @@ type System struct {
 	// under continuous feedback. Both are optional: either follows from the
 	// other, and a trigger that needs them takes Q = I if both are missing.
 	Lyapunov, Dissipation mat.Matrix
+	// StateCost and InputCost are the Q and R of the cost, the integral of
+	// xᵀQx + uᵀRu. They are symmetric and positive semidefinite, to within rounding.
+	// One that is missing is the identity.
+	StateCost, InputCost mat.Matrix
 }
 
 // A Loop is a checked [System], made by [NewLoop]. It never changes.
@@ -35,6 +39,7 @@ type Loop struct {
 	kmax                  int
 	trigger               Trigger
 	lyapunov, dissipation *mat.Dense // both may be nil
+	stateCost, inputCost  *mat.Dense // nil unless given
 	derived               derived
 	q                     []*mat.Dense // the trigger at each check, or one for all
 	scale                 []int        // the exponents of the balanced units
@@ -90,12 +95,28 @@ func newPlant(s System) (*Loop, error) {
 			return nil, err
 		}
 	}
-	kmax, err := heartbeatChecks(s.Period, s.Heartbeat)
+	kmax, err := s.maxChecks()
 	if err != nil {
 		return nil, err
 	}
 	l := &Loop{a: mat.DenseCopyOf(s.A), b: mat.DenseCopyOf(s.B), k: mat.DenseCopyOf(s.K), period: s.Period, kmax: kmax, trigger: s.Trigger}
+	if err := l.setCost(s.StateCost, s.InputCost); err != nil {
+		return nil, err
+	}
 	return l, l.checkHorizon("heartbeat", kmax)
+}
+
+// maxChecks returns kmax, which is 1 for a clock.
+func (s System) maxChecks() (int, error) {
+	switch {
+	case s.Trigger.kind != clockTrigger:
+		return heartbeatChecks(s.Period, s.Heartbeat)
+	case !(s.Period > 0 && s.Period < math.Inf(1)):
+		return 0, badinput.Fieldf("clock", "the period of a clock must be a positive number of seconds, not %v", s.Period)
+	case s.Heartbeat != 0 && s.Heartbeat != s.Period:
+		return 0, badinput.Fieldf("heartbeat", "a clock samples at every check, so its heartbeat %v cannot differ from its period %v", s.Heartbeat, s.Period)
+	}
+	return 1, nil
 }
 
 // heartbeatChecks returns kmax. The quotient is rounded, since 0.29/0.01 falls
@@ -169,6 +190,7 @@ func (l *Loop) Trigger() Trigger { return orZero(l).trigger }
 func (l *Loop) System() System {
 	l = orZero(l)
 	s := System{A: dense.Copy(l.a), B: dense.Copy(l.b), K: dense.Copy(l.k), Period: l.period, Heartbeat: float64(l.kmax) * l.period, Trigger: l.trigger}
+	s.StateCost, s.InputCost = dense.Copy(l.stateCost), dense.Copy(l.inputCost)
 	if !l.derived.Lyapunov {
 		s.Lyapunov = dense.Copy(l.lyapunov)
 	}
@@ -215,7 +237,11 @@ func (l *Loop) Warnings() []string {
 	}
 	var warnings []string
 	if radius := spectralRadius(l.dynamics.Flow(1)); radius >= 1 {
-		warnings = append(warnings, fmt.Sprintf("the loop is unstable even if sampled at every check: M(h) has spectral radius %.6g (the input is u = +Kx̂)", radius))
+		when := "even if sampled at every check"
+		if l.trigger.kind == clockTrigger {
+			when = fmt.Sprintf("when sampled every %v s", l.period)
+		}
+		warnings = append(warnings, fmt.Sprintf("the loop is unstable %s: M(h) has spectral radius %.6g (the input is u = +Kx̂)", when, radius))
 	}
 	if !nearlySymmetric(l.q[0]) {
 		warnings = append(warnings, "the trigger's Q is not symmetric; only its symmetric part has any effect")
@@ -231,8 +257,11 @@ func (l *Loop) String() string {
 	if !l.valid() {
 		return "no loop"
 	}
-	return fmt.Sprintf("linear loop: %s, %s, h = %v s, heartbeat %s, samples when %v",
-		wording.Count(l.Dim(), "state"), wording.Count(l.Inputs(), "input"), l.period, wording.Count(l.kmax, "check"), l.trigger)
+	plant := fmt.Sprintf("linear loop: %s, %s", wording.Count(l.Dim(), "state"), wording.Count(l.Inputs(), "input"))
+	if l.trigger.kind == clockTrigger {
+		return fmt.Sprintf("%s, samples every %v s", plant, l.period)
+	}
+	return fmt.Sprintf("%s, h = %v s, heartbeat %s, samples when %v", plant, l.period, wording.Count(l.kmax, "check"), l.trigger)
 }
 
 // validTimes reports whether each of some sampling times is a check of the loop.

@@ -47,6 +47,8 @@ type savedLoop struct {
 	Lyapunov    rows         `json:"lyapunov,omitempty"`
 	Dissipation rows         `json:"dissipation,omitempty"`
 	Derived     derived      `json:"derived,omitzero"`
+	StateCost   rows         `json:"state_cost,omitempty"`
+	InputCost   rows         `json:"input_cost,omitempty"`
 }
 
 // A savedTrigger holds its matrices as they were computed, so that a loaded loop
@@ -72,7 +74,7 @@ func (l *Loop) MarshalJSON() ([]byte, error) {
 		t.Q = append(t.Q, rowsOf(q))
 	}
 	return json.Marshal(savedLoop{saved.NewHeader(loopKind), rowsOf(l.a), rowsOf(l.b), rowsOf(l.k),
-		l.period, l.kmax, t, rowsOf(l.lyapunov), rowsOf(l.dissipation), l.derived})
+		l.period, l.kmax, t, rowsOf(l.lyapunov), rowsOf(l.dissipation), l.derived, rowsOf(l.stateCost), rowsOf(l.inputCost)})
 }
 
 // UnmarshalJSON loads a saved loop.
@@ -91,8 +93,12 @@ func (l *Loop) UnmarshalJSON(data []byte) error {
 			trigger.q = t.Given.matrix()
 		}
 	}
+	q, r := doc.StateCost.matrix(), doc.InputCost.matrix()
+	if q == nil && doc.StateCost != nil || r == nil && doc.InputCost != nil {
+		return badinput.Errorf("a saved weight of the cost is not a matrix")
+	}
 	loaded, err := newPlant(System{A: doc.A.matrix(), B: doc.B.matrix(), K: doc.K.matrix(),
-		Period: doc.Period, Heartbeat: float64(doc.MaxChecks) * doc.Period, Trigger: trigger})
+		Period: doc.Period, Heartbeat: float64(doc.MaxChecks) * doc.Period, Trigger: trigger, StateCost: q, InputCost: r})
 	if err != nil {
 		return err
 	}

@@ -14,12 +14,10 @@ import (
 
 // Flow returns M(t), which takes a sampled state to the state t seconds later.
 func (l *Loop) Flow(t float64) (*mat.Dense, error) {
-	switch {
-	case !l.valid():
-		return nil, errNoLoop
-	case !(t >= 0 && t < math.Inf(1)):
-		return nil, badinput.Errorf("the time must be a number of seconds from 0 up, not %v", t)
-	case t == 0:
+	if err := l.checkTime(t); err != nil {
+		return nil, err
+	}
+	if t == 0 {
 		return identity(l.Dim()), nil
 	}
 	if k := math.Round(t / l.period); k <= float64(l.kmax) && k*l.period == t {
@@ -30,6 +28,16 @@ func (l *Loop) Flow(t float64) (*mat.Dense, error) {
 		return nil, badinput.Errorf("the state overflows within %v s of a sample", t)
 	}
 	return m.Dense(), nil
+}
+
+func (l *Loop) checkTime(t float64) error {
+	switch {
+	case !l.valid():
+		return errNoLoop
+	case !(t >= 0 && t < math.Inf(1)):
+		return badinput.Errorf("the time must be a number of seconds from 0 up, not %v", t)
+	}
+	return nil
 }
 
 func (l *Loop) checkState(x []float64) error {

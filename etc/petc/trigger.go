@@ -27,6 +27,7 @@ const (
 	relativeTrigger   triggerKind = "relative_error"
 	derivativeTrigger triggerKind = "lyapunov_derivative"
 	decayTrigger      triggerKind = "lyapunov_decay"
+	clockTrigger      triggerKind = "clock"
 )
 
 // Quadratic fires when [x; x̂]ᵀ Q [x; x̂] > 0.
@@ -46,10 +47,14 @@ func LyapunovDerivative(rho float64) Trigger {
 // sample. It is the relaxed trigger: V may rise while it stays under that curve.
 func LyapunovDecay(rate float64) Trigger { return Trigger{kind: decayTrigger, parameter: rate} }
 
+// Clock never fires, so that its loop samples once every Period. The Heartbeat of
+// the [System] is then that Period, and may be left out.
+func Clock() Trigger { return Trigger{kind: clockTrigger} }
+
 // Predictive returns the trigger that fires one check sooner: when t would fire
 // at the next check, were the input held until then.
 func (t Trigger) Predictive() Trigger {
-	t.predictive = true
+	t.predictive = t.kind != clockTrigger
 	return t
 }
 
@@ -65,6 +70,8 @@ func (t Trigger) String() string {
 		text = fmt.Sprintf("dV/dt > −%.4g xᵀQx", t.parameter)
 	case decayTrigger:
 		text = fmt.Sprintf("V(x) > exp(−%.4g t) V(x̂)", t.parameter)
+	case clockTrigger:
+		text = "the clock ticks"
 	default:
 		return "no trigger"
 	}
@@ -93,6 +100,7 @@ func (t Trigger) validate(n int) error {
 		if !(p >= 0 && p < math.Inf(1)) {
 			return badinput.Fieldf("trigger", "the decay rate must be a number from 0 up, not %v", p)
 		}
+	case clockTrigger:
 	default:
 		return badinput.Fieldf("trigger", "the loop has no trigger")
 	}
@@ -127,6 +135,8 @@ func (l *Loop) plainTrigger(k int) *mat.Dense {
 	n, p := l.Dim(), l.trigger.parameter
 	zero := mat.NewDense(n, n, nil)
 	switch l.trigger.kind {
+	case clockTrigger:
+		return mat.NewDense(2*n, 2*n, nil)
 	case relativeTrigger:
 		minus := scaled(-1, identity(n))
 		return blocks(scaled(1-p*p, identity(n)), minus, minus, identity(n))

@@ -74,6 +74,27 @@ func (a Precise) Round() Matrix {
 	return m
 }
 
+// pick returns the matrix whose entry (i, j) is the entry of a at index from(i, j).
+func (a Precise) pick(rows, cols int, from func(i, j int) int) Precise {
+	c := newPrecise(rows, cols)
+	for k := range c.entries {
+		p, e := &a.entries[from(k/cols, k%cols)], &c.entries[k]
+		e.mid.Copy(&p.mid)
+		e.near, e.rad = p.near, p.rad
+	}
+	return c
+}
+
+// T returns the transpose.
+func (a Precise) T() Precise {
+	return a.pick(a.cols, a.rows, func(i, j int) int { return j*a.cols + i })
+}
+
+// Block returns the given number of rows and columns, starting at (row, col).
+func (a Precise) Block(row, col, rows, cols int) Precise {
+	return a.pick(rows, cols, func(i, j int) int { return (row+i)*a.cols + col + j })
+}
+
 // Mul returns the product ab.
 func (a Precise) Mul(b Precise) Precise {
 	c := newPrecise(a.rows, b.cols)
@@ -108,8 +129,8 @@ func (a Precise) Mul(b Precise) Precise {
 	return c
 }
 
-// add returns a + b.
-func (a Precise) add(b Precise) Precise {
+// Add returns a + b.
+func (a Precise) Add(b Precise) Precise {
 	c := newPrecise(a.rows, a.cols)
 	for k := range c.entries {
 		p, q, e := &a.entries[k], &b.entries[k], &c.entries[k]
@@ -176,7 +197,7 @@ func (a Precise) Exp(t float64) Precise {
 	term, series := x, x
 	for j := 2; j <= max(terms, a.rows); j++ {
 		term = term.Mul(x).times(1, float64(j))
-		series = series.add(term)
+		series = series.Add(term)
 	}
 	remainder := term.Round().Norm()
 	if !(x.Round().Norm() <= 0x1p-7) { // the norm overflowed
@@ -187,7 +208,7 @@ func (a Precise) Exp(t float64) Precise {
 			e.rad = Up(e.rad + remainder)
 		}
 	}
-	power := series.add(NewPrecise(Identity(a.rows).Dense()))
+	power := series.Add(NewPrecise(Identity(a.rows).Dense()))
 	for range halvings {
 		power = power.Mul(power)
 	}
