@@ -19,10 +19,12 @@ type LinearLoop struct {
 	// loop and model come from a file, and last while they fit the description.
 	loop  *petc.Loop
 	model *petc.Model
+	// unsampled is the mistake of a file that does not say when to sample, until a call does.
+	unsampled error
 }
 
 // Linear starts to describe the plant ẋ = Ax + Bu. It also needs a Gain,
-// CheckEvery, a Heartbeat and a Trigger.
+// and either CheckEvery, a Heartbeat and a Trigger, or SampleEvery.
 func Linear(A, B mat.Matrix) LinearLoop {
 	var l LinearLoop
 	l.setMatrix(&l.system.A, A)
@@ -51,21 +53,21 @@ func (l LinearLoop) Gain(K mat.Matrix) LinearLoop {
 
 // CheckEvery sets the time h between two checks of the trigger, in seconds.
 func (l LinearLoop) CheckEvery(h float64) LinearLoop {
-	l.system.Period = h
+	l.system.Period, l.unsampled = h, nil
 	l.changed(nil)
 	return l
 }
 
 // Heartbeat sets the longest time between two samples, a multiple of h in seconds.
 func (l LinearLoop) Heartbeat(seconds float64) LinearLoop {
-	l.system.Heartbeat = seconds
+	l.system.Heartbeat, l.unsampled = seconds, nil
 	l.changed(nil)
 	return l
 }
 
 // Trigger sets the condition under which the loop samples.
 func (l LinearLoop) Trigger(t Trigger) LinearLoop {
-	l.system.Trigger = t.rule
+	l.system.Trigger, l.unsampled = t.rule, nil
 	l.changed(t.err)
 	return l
 }
@@ -81,6 +83,14 @@ func (l LinearLoop) Lyapunov(P mat.Matrix) LinearLoop {
 // it follows from P, or is the identity if P is not given either.
 func (l LinearLoop) Dissipation(Q mat.Matrix) LinearLoop {
 	l.setMatrix(&l.system.Dissipation, Q)
+	return l
+}
+
+// Cost sets the weights of the cost, the integral of xᵀQx + uᵀRu. One that is nil is the
+// identity, as by default.
+func (l LinearLoop) Cost(Q, R mat.Matrix) LinearLoop {
+	l.setMatrix(&l.system.StateCost, Q)
+	l.setMatrix(&l.system.InputCost, R)
 	return l
 }
 
@@ -162,6 +172,8 @@ func (l LinearLoop) Loop() (*petc.Loop, error) {
 	switch {
 	case l.err != nil:
 		return nil, l.err
+	case l.unsampled != nil:
+		return nil, l.unsampled
 	case l.loop != nil:
 		return l.loop, nil
 	}

@@ -24,10 +24,16 @@ func linearFromFile(file *inputfile.File) (Loop, error) {
 	l := LinearLoop{
 		job: job{blame: file.Blame},
 		system: petc.System{A: in.A, B: in.B, K: in.K, Period: in.Period, Heartbeat: in.Heartbeat,
-			Trigger: petc.Quadratic(in.Trigger), Lyapunov: dense.Copy(in.Lyapunov)},
+			Lyapunov: dense.Copy(in.Lyapunov), StateCost: dense.Copy(file.Cost.Q), InputCost: dense.Copy(file.Cost.R)},
 		options: petc.Options{Depth: o.Depth, Solver: petc.Solver(o.Solver), NaturalOnly: o.ETCOnly,
 			EarlyOnly: o.EarlyTriggerOnly, MaxDelay: o.MaxDelaySteps, MaxAfter: o.KMaxExtra,
 			ReducedActions: o.ReducedActions, StopAtSAIST: o.StopIfMACEEquivalent, RefineCycle: o.SmartMACE},
+	}
+	if in.Trigger != nil {
+		l.system.Trigger = petc.Quadratic(in.Trigger)
+	}
+	if l.unsampled = file.Unsampled; l.unsampled != nil {
+		return l, nil
 	}
 	var err error
 	if l.loop, err = l.Loop(); err != nil {

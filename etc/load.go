@@ -9,6 +9,9 @@ import (
 // Load reads an input file or a saved traffic model, and returns a [LinearLoop]
 // or a [NonlinearLoop]. The Traffic of a saved model is that model, until the
 // loop or its options are changed.
+//
+// A file may leave out its trigger and that trigger's times. Its loop then needs
+// SampleEvery, or the calls that set them, before a final call.
 func Load(path string) (Loop, error) {
 	data, isJSON, err := readFile(path)
 	if err != nil {

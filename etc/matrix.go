@@ -29,3 +29,16 @@ func takeMatrix(m mat.Matrix) (mat.Matrix, error) {
 	}
 	return dense.Copy(m), nil
 }
+
+// rowsOf returns a copy of the rows of m, or nil if it is missing.
+func rowsOf(m mat.Matrix) [][]float64 {
+	if dense.Missing(m) {
+		return nil
+	}
+	n, _ := m.Dims()
+	rows := make([][]float64, n)
+	for i := range rows {
+		rows[i] = mat.Row(nil, i, m)
+	}
+	return rows
+}

@@ -1,10 +1,13 @@
 package etc
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
 	"time"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
@@ -21,11 +24,13 @@ type NonlinearLoop struct {
 	// loop and model come from a file, and last while they fit the description.
 	loop  *cetc.Loop
 	model *cetc.Model
+	// unsampled is the mistake of a file that does not say when to sample, until a call does.
+	unsampled error
 }
 
 // Nonlinear starts to describe a plant by the derivative of each state, in the
 // states x1…, inputs u1… and disturbances d1…; see [cetc.System] for the syntax.
-// It also needs a Control if it has inputs, a TriggerWhen and a Within.
+// It also needs a Control if it has inputs, a Within, and TriggerWhen or SampleEvery.
 func Nonlinear(dynamics ...string) NonlinearLoop {
 	var l NonlinearLoop
 	return l.withExpressions(dynamics, func(s *cetc.System, list []string) { s.Dynamics = list })
@@ -57,7 +62,8 @@ func (l NonlinearLoop) Control(inputs ...string) NonlinearLoop {
 // TriggerWhen sets the condition under which the loop samples: an inequality, or
 // an expression that fires at ≥ 0. The errors e1… are the held state minus the state.
 func (l NonlinearLoop) TriggerWhen(condition string) NonlinearLoop {
-	return l.withSystem(nil, func(s *cetc.System) { s.Trigger = condition })
+	l.unsampled = nil
+	return l.withSystem(nil, func(s *cetc.System) { s.Trigger, s.Period = condition, 0 })
 }
 
 // Within sets the box of states that the model covers, such as "[-2 2], [-2 2]".
@@ -83,6 +89,14 @@ func (l NonlinearLoop) Parameter(name string, value float64) NonlinearLoop {
 // Heartbeat sets the longest time between two samples. It is 0.1 s by default.
 func (l NonlinearLoop) Heartbeat(seconds float64) NonlinearLoop {
 	return l.refuseZero("heartbeat", seconds).withSystem(nil, func(s *cetc.System) { s.Heartbeat = seconds })
+}
+
+// Cost sets the weights of the cost, the integral of xᵀQx + uᵀRu. One that is nil is the
+// identity, as by default.
+func (l NonlinearLoop) Cost(Q, R mat.Matrix) NonlinearLoop {
+	q, errQ := takeMatrix(Q)
+	r, errR := takeMatrix(R)
+	return l.withSystem(cmp.Or(errQ, errR), func(s *cetc.System) { s.StateCost, s.InputCost = rowsOf(q), rowsOf(r) })
 }
 
 // refuseZero keeps a zero that was asked for from passing as the default.
@@ -165,6 +179,8 @@ func (l NonlinearLoop) Loop() (*cetc.Loop, error) {
 	switch {
 	case l.err != nil:
 		return nil, l.err
+	case l.unsampled != nil:
+		return nil, l.unsampled
 	case l.loop != nil:
 		return l.loop, nil
 	}

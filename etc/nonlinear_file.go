@@ -32,7 +32,8 @@ func nonlinearFromFile(file *inputfile.File) (Loop, error) {
 	l := NonlinearLoop{
 		job: job{blame: file.Blame},
 		system: cetc.System{Dynamics: in.Dynamics, Controller: in.Controller, Trigger: in.Trigger,
-			Parameters: in.Parameters, States: in.States, Disturbances: in.Disturbances, Heartbeat: o.Heartbeat},
+			Parameters: in.Parameters, States: in.States, Disturbances: in.Disturbances, Heartbeat: o.Heartbeat,
+			StateCost: rowsOf(file.Cost.Q), InputCost: rowsOf(file.Cost.R)},
 		options: cetc.Options{Grid: in.Grid, Manifolds: o.PartitionMethod == "manifold", Times: o.ManifoldsTimes,
 			Cones: o.AnglesDiscretization, Order: o.OrderApprox,
 			Precision: o.PrecisionTimingBounds, EdgePrecision: o.PrecisionTransitions,
@@ -41,6 +42,9 @@ func nonlinearFromFile(file *inputfile.File) (Loop, error) {
 	}
 	if o.PrecisionDeltas >= finestDeltas {
 		l.options.ManifoldPrecision = o.PrecisionDeltas
+	}
+	if l.unsampled = file.Unsampled; l.unsampled != nil {
+		return l, nil
 	}
 	var err error
 	if l.loop, err = l.Loop(); err != nil {

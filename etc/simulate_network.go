@@ -164,14 +164,16 @@ func (n NetworkOfLoops) simulatedLoops(x0 [][]float64) ([]sim.Loop, error) {
 // unscheduledHold returns the holding time that a scheduler would assume, or 0 if
 // the simulator finds that itself.
 func (n NetworkOfLoops) unscheduledHold(ctx context.Context, loops []sim.Loop) (float64, error) {
-	nonlinear := slices.ContainsFunc(loops, func(l sim.Loop) bool {
-		switch l.Plant.(type) {
-		case *cetc.Loop, *cetc.Model:
+	anyTime := slices.ContainsFunc(loops, func(l sim.Loop) bool {
+		switch p := l.Plant.(type) {
+		case *cetc.Loop:
+			return p.System().Period == 0
+		case *cetc.Model:
 			return true
 		}
 		return false
 	})
-	if hold := cmp.Or(n.options.Hold, n.options.Tick); hold > 0 || len(loops) == 1 || !nonlinear {
+	if hold := cmp.Or(n.options.Hold, n.options.Tick); hold > 0 || len(loops) == 1 || !anyTime {
 		return hold, nil
 	}
 	models, err := n.models(ctx)

@@ -40,6 +40,8 @@ func Build(ctx context.Context, loop *Loop, options Options) (*Model, error) {
 		return nil, errNoContext
 	case !loop.valid():
 		return nil, errNoLoop
+	case loop.system.Period > 0:
+		return nil, badinput.Errorf("a nonlinear loop that samples by a clock has no traffic model: give it a trigger, or simulate it without a scheduler")
 	}
 	if err := options.validate(loop); err != nil {
 		return nil, err

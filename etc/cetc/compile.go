@@ -1,6 +1,7 @@
 package cetc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -32,7 +33,11 @@ func (s System) validate() error {
 		return badinput.Fieldf("disturbances", "there can be at most %d disturbances, but there are %d", maxSignals, len(s.Disturbances))
 	case len(s.Parameters) > maxParameters:
 		return badinput.Fieldf("parameters", "there can be at most %d parameters, but there are %d", maxParameters, len(s.Parameters))
-	case strings.TrimSpace(s.Trigger) == "":
+	case s.Period != 0 && !(s.Period >= smallest && s.Period <= largest):
+		return badinput.Fieldf("clock", "the period of a clock must be positive, from %g to %g s, but is %v", smallest, largest, s.Period)
+	case s.Period != 0 && (s.Trigger != "" || s.Heartbeat != s.Period):
+		return badinput.Fieldf("clock", "a loop that samples by a clock can have no trigger, and no heartbeat other than its period %v", s.Period)
+	case s.Period == 0 && strings.TrimSpace(s.Trigger) == "":
 		return badinput.Fieldf("trigger", "the loop needs a trigger, such as e1^2 >= 0.01^2")
 	case len(s.States) != n:
 		return badinput.Fieldf("states", "the box of states has %s, but the dynamics have %s", wording.Count(len(s.States), "interval"), wording.Count(n, "expression"))
@@ -60,6 +65,9 @@ func (s System) validate() error {
 	return nil
 }
 
+// neverFires is the trigger of a clock, which samples at its heartbeat.
+const neverFires = "-1"
+
 // A compiler turns the texts of a system into expressions in the held state p and
 // the displacement y, so that x = p + y and e = −y.
 type compiler struct {
@@ -84,7 +92,7 @@ func compile(s System) (*Loop, error) {
 	c.declare("x", n, func(i int) *expr.Node { return g.Add(held(i), moved(i)) })
 	c.declare("e", n, func(i int) *expr.Node { return g.Neg(moved(i)) })
 	c.declare("u", len(inputs), func(i int) *expr.Node { return inputs[i] })
-	trigger, err := c.parse("trigger", g.ParseCondition, s.Trigger)
+	trigger, err := c.parse("trigger", g.ParseCondition, cmp.Or(s.Trigger, neverFires))
 	if err != nil {
 		return nil, err
 	}
@@ -99,7 +107,7 @@ func compile(s System) (*Loop, error) {
 	if size := c.layout.Compile(append(trigger, field...)...).Len(); size > maxOperations {
 		return nil, badinput.Fieldf("dynamics", "the equations take %d operations, but can take at most %d", size, maxOperations)
 	}
-	return &Loop{s, flow.NewSystem(g, field, trigger[0], s.States.intervals(), s.Disturbances.intervals()), c.layout.Compile(inputs...)}, nil
+	return &Loop{system: s, flow: flow.NewSystem(g, field, trigger[0], s.States.intervals(), s.Disturbances.intervals()), control: c.layout.Compile(inputs...)}, nil
 }
 
 // declareConstants takes each parameter as the shortest decimal that prints it,

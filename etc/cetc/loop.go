@@ -1,10 +1,13 @@
 package cetc
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
@@ -63,6 +66,15 @@ type System struct {
 	Disturbances Box `json:"disturbances,omitempty"`
 	// Heartbeat is the longest time between two samples, 0.1 s by default.
 	Heartbeat float64 `json:"heartbeat"`
+	// Period, unless it is 0, makes the loop sample by a clock, every so many seconds.
+	// It then has no Trigger, and its Heartbeat is that Period. It can be simulated,
+	// but has no traffic model.
+	Period float64 `json:"period,omitempty"`
+	// StateCost and InputCost are the rows of the Q and R of the cost, the integral of
+	// xᵀQx + uᵀRu. They are symmetric and positive semidefinite, to within rounding.
+	// One that is missing is the identity.
+	StateCost [][]float64 `json:"state_cost,omitempty"`
+	InputCost [][]float64 `json:"input_cost,omitempty"`
 }
 
 const defaultHeartbeat = 0.1
@@ -70,6 +82,7 @@ const defaultHeartbeat = 0.1
 func (s System) clone() System {
 	s.Dynamics, s.Controller, s.Parameters = slices.Clone(s.Dynamics), slices.Clone(s.Controller), maps.Clone(s.Parameters)
 	s.States, s.Disturbances = slices.Clone(s.States), slices.Clone(s.Disturbances)
+	s.StateCost, s.InputCost = cloneRows(s.StateCost), cloneRows(s.InputCost)
 	return s
 }
 
@@ -79,19 +92,26 @@ type Loop struct {
 	system  System
 	flow    *flow.System
 	control *expr.Program
+	// stateCost and inputCost are Q and R. R is nil for a loop without inputs.
+	stateCost, inputCost mat.Matrix
 }
 
 var errNoLoop = badinput.Errorf("the loop is empty: make one with NewLoop")
 
 // NewLoop checks and compiles a system.
 func NewLoop(s System) (*Loop, error) {
-	if s.Heartbeat == 0 {
-		s.Heartbeat = defaultHeartbeat
-	}
+	s.Heartbeat = cmp.Or(s.Heartbeat, s.Period, defaultHeartbeat)
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
-	return compile(s.clone())
+	l, err := compile(s.clone())
+	if err != nil {
+		return nil, err
+	}
+	if err := l.setCost(); err != nil {
+		return nil, err
+	}
+	return l, nil
 }
 
 func (l *Loop) valid() bool { return l != nil && l.flow != nil }
@@ -195,6 +215,9 @@ func (l *Loop) String() string {
 	}
 	if degree, ok := l.Degree(); ok {
 		parts = append(parts, fmt.Sprintf("homogeneous of degree %d", degree))
+	}
+	if l.system.Period > 0 {
+		return fmt.Sprintf("nonlinear loop: %s, samples every %g s", strings.Join(parts, ", "), l.system.Period)
 	}
 	return fmt.Sprintf("nonlinear CETC loop: %s, heartbeat %g s", strings.Join(parts, ", "), l.Heartbeat())
 }

@@ -48,8 +48,8 @@ type Options struct {
 	Scheduler *sched.Scheduler
 	Policy    sched.Policy
 	// Hold is how long a transmission holds its channel. 0 means the scheduler's,
-	// or else the common tick of linear loops. Nonlinear loops that share a channel
-	// without a scheduler need it.
+	// or else the common tick of linear loops and clocks. Nonlinear loops with a
+	// trigger that share a channel without a scheduler need it.
 	Hold float64
 	// Channels is the number of transmissions that may overlap. 0 means the
 	// scheduler's, or else 1.
@@ -174,7 +174,9 @@ func mismatches(loops []Loop, options Options) (warnings []string) {
 // same reports whether two plants that are alike are one loop, to within rounding.
 func same(a, b Plant) bool {
 	if first, nonlinear := a.(*cetc.Loop); nonlinear {
-		return saved.Digest(first) == saved.Digest(b.(*cetc.Loop))
+		s, t := first.System(), b.(*cetc.Loop).System()
+		s.StateCost, s.InputCost = t.StateCost, t.InputCost // they change no sample
+		return saved.Digest(s) == saved.Digest(t)
 	}
 	first, second := a.(*petc.Loop), b.(*petc.Loop)
 	equal := func(a, b *mat.Dense) bool { return mat.EqualApprox(a, b, 1e-12) }
@@ -233,7 +235,11 @@ func channelRules(loops []Loop, options Options) (hold float64, channels int, er
 	}
 	periods := make([]float64, len(loops))
 	for i, l := range loops {
-		periods[i] = period(l.Plant)
+		if loop, nonlinear := l.Plant.(*cetc.Loop); nonlinear {
+			periods[i] = loop.System().Period
+		} else {
+			periods[i] = period(l.Plant)
+		}
 	}
 	switch {
 	case len(loops) == 1:

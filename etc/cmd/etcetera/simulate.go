@@ -23,6 +23,7 @@ import (
 type simulateFlags struct {
 	work                                      workFlags
 	network                                   networkFlags
+	period                                    periodFlag
 	x0, scheduler, strategy, disturbance, csv string
 	until                                     float64
 	unscheduled                               bool
@@ -39,12 +40,14 @@ func simulateCommand() *cobra.Command {
 Each FILE is an input file or a saved model, linear or nonlinear. One loop
 samples by its own trigger. Several loops get the scheduler that the command
 "schedule" finds, unless --no-scheduler or --scheduler is given. If there is
-none for the start, they run without one, and a warning says why.
+none for the start, they run without one, and a warning says why. With
+--period every loop samples by a clock, and the files need no trigger.
 
 Collisions and missed deadlines are counted from the real plants and triggers,
 whoever chooses the samples.`,
 		Example: `  etcetera simulate first.txt second.txt --x0 "1 1; 1 -1" --until 5 --csv run.csv
   etcetera simulate first.txt second.txt --x0 "1 1; 1 -1" --until 5 --no-scheduler
+  etcetera simulate first.txt --x0 "1 1" --until 5 --period 0.1
   etcetera simulate disturbed.txt --x0 "1 1" --until 2 --disturbance "0.1*sin(20*t)"`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			return cmp.Or(someFiles(cmd, args), cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
@@ -60,6 +63,7 @@ whoever chooses the samples.`,
 	flags.StringVar(&f.strategy, "strategy", "", "sample one linear loop by the strategy saved in `FILE`")
 	flags.StringVar(&f.disturbance, "disturbance", "", "the disturbances as `expressions` in t, with , within a loop and ; between loops")
 	flags.StringVar(&f.csv, "csv", "", "write the states and inputs to `FILE`")
+	f.period.register(cmd)
 	f.network.register(cmd)
 	f.work.register(cmd)
 	cobra.CheckErr(cmp.Or(cmd.MarkFlagRequired("x0"), cmd.MarkFlagRequired("until")))
@@ -73,6 +77,8 @@ func (f *simulateFlags) validate(cmd *cobra.Command, files []string) error {
 	var kind string
 	var idle []string
 	switch {
+	case f.period.given():
+		kind, idle = "with --period", append(search, "seed", "scheduler", "strategy")
 	case f.strategy != "" && len(files) > 1:
 		return badinput.Errorf("--strategy is for one loop, not %d", len(files))
 	case f.strategy != "":
@@ -129,8 +135,22 @@ func (f *simulateFlags) simulateStrategy(cmd *cobra.Command, files []string, x0 
 	return result, err
 }
 
+// load returns the network of the files' loops. Clocks leave a scheduler no choice.
+func (f *simulateFlags) load(files []string) (n etc.NetworkOfLoops, err error) {
+	if !f.period.given() {
+		return f.network.network(files)
+	}
+	loops := make([]etc.Loop, len(files))
+	for i, path := range files {
+		if loops[i], err = f.period.load(path); err != nil {
+			return n, err
+		}
+	}
+	return f.network.of(loops).WithoutScheduler(), nil
+}
+
 func (f *simulateFlags) simulateNetwork(cmd *cobra.Command, files []string, x0 [][]float64) (*sim.Result, error) {
-	n, err := f.network.network(files)
+	n, err := f.load(files)
 	if err != nil {
 		return nil, err
 	}

@@ -34,6 +34,9 @@ func splitEntries(file span) (title string, entries []entry, err error) {
 		}
 		head, rest := cutHead(line)
 		k := keyByFoldedName[fold(head.String())]
+		if k == keyCost && len(entries) > 0 && entries[len(entries)-1].key == keyParameters && !strings.ContainsAny(text, ":[") {
+			k = nil // a parameter named cost
+		}
 		switch {
 		case k != nil && strings.IndexAny(rest.String(), ":=") == 0:
 			if first, ok := find(entries, k); ok {

@@ -10,6 +10,7 @@ package inputfile
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
@@ -37,6 +38,10 @@ type File struct {
 	Title     string // the title line, if there is one
 	Linear    *Linear
 	Nonlinear *Nonlinear
+	Cost      Cost
+	// Unsampled is the error for a file that lacks its trigger, or a time that the
+	// trigger needs. It is for the caller to raise, since a clock needs neither.
+	Unsampled error
 
 	name   string
 	places map[string]span // by folded field name
@@ -94,9 +99,23 @@ func (f *File) read(entries []entry) error {
 			return err
 		}
 	}
+	return f.checkComplete(entries, loop)
+}
+
+// checkComplete looks for keys that are missing.
+func (f *File) checkComplete(entries []entry, loop kind) error {
 	for _, k := range keys {
-		if _, ok := find(entries, k); !ok && !k.optional && k.example(loop) != "" {
-			return badinput.Errorf(`%s: a %s loop needs the key %q; add a line such as "%s"`, f.name, loop, k.name, k.example(loop))
+		if _, ok := find(entries, k); ok || k.optional || k.example(loop) == "" {
+			continue
+		}
+		missing := badinput.Errorf(`%s: a %s loop needs the key %q; add a line such as "%s"`, f.name, loop, k.name, k.example(loop))
+		switch {
+		case !k.sampling:
+			return missing
+		case k == keyTrigger:
+			f.Unsampled = fmt.Errorf("%w, or sample by a clock, with simulate --period or SampleEvery", missing)
+		case f.Unsampled == nil:
+			f.Unsampled = missing
 		}
 	}
 	return nil
@@ -111,6 +130,9 @@ func (f *File) readEntry(e entry, loop kind, read func(entry) error) error {
 	}
 	f.note(e.value, e.key.name)
 	f.note(e.value, e.key.fields...)
+	if e.key == keyCost {
+		return f.readCost(e.value, loop)
+	}
 	return read(e)
 }
 
@@ -127,7 +149,7 @@ func (f *File) note(place span, fields ...string) {
 //
 // A field is the name of a key or of an option, or one of A, B, K, period,
 // heartbeat, trigger, lyapunov, states, disturbances, grid, degree, times, cones,
-// order and precision.
+// order, precision, "cost Q" and "cost R".
 func (f *File) Blame(err error) error {
 	if f == nil || !errors.Is(err, badinput.Err) {
 		return err
@@ -137,7 +159,7 @@ func (f *File) Blame(err error) error {
 	if !ok {
 		return fmt.Errorf("%s: %w", f.name, err)
 	}
-	if doubt := f.commaDoubt; !doubt.empty() && (field == "A" || field == "B" || field == "K") {
+	if doubt := f.commaDoubt; !doubt.empty() && slices.Contains([]string{"A", "B", "K", "cost Q", "cost R"}, field) {
 		return fmt.Errorf("%s: %w (%q on line %d was read as two numbers; for a decimal comma, write a point)",
 			place.where(), err, doubt, doubt.line())
 	}

@@ -11,6 +11,8 @@ import (
 type key struct {
 	name     string
 	optional bool
+	// sampling marks a key that a clock makes needless.
+	sampling bool
 	// linear and nonlinear are sample values, empty where the key does not apply.
 	linear, nonlinear string
 	// instead says what to do with the key in a file of the wrong kind.
@@ -22,10 +24,11 @@ type key struct {
 var (
 	keyDynamics   = &key{name: "Dynamics", linear: "[0 1; -2 3], [0; 1]", nonlinear: "x2, -x1 + u1"}
 	keyController = &key{name: "Controller", linear: "[1 -4]", nonlinear: "-x1 - x2", fields: []string{"K"}}
-	keyTrigger    = &key{name: "Triggering Condition", linear: "[0.95 -1; -1 1]", nonlinear: "e1**2 + e2**2 - 0.01**2", fields: []string{"trigger"}}
+	keyTrigger    = &key{name: "Triggering Condition", sampling: true, linear: "[0.95 -1; -1 1]", nonlinear: "e1**2 + e2**2 - 0.01**2", fields: []string{"trigger"}}
+	keyCost       = &key{name: "Cost", optional: true, linear: "[1 0; 0 1], [0.1]", nonlinear: "[1 0; 0 1], [0.1]"}
 
-	keyPeriod    = &key{name: "Triggering Sampling Time", linear: "0.01", fields: []string{"period"}, instead: "remove it, since their trigger is checked continuously"}
-	keyHeartbeat = &key{name: "Triggering Heartbeat", linear: "0.4", fields: []string{"heartbeat"}, instead: `write "Solver Options: heartbeat=…"`}
+	keyPeriod    = &key{name: "Triggering Sampling Time", sampling: true, linear: "0.01", fields: []string{"period"}, instead: "remove it, since their trigger is checked continuously"}
+	keyHeartbeat = &key{name: "Triggering Heartbeat", sampling: true, linear: "0.4", fields: []string{"heartbeat"}, instead: `write "Solver Options: heartbeat=…"`}
 	keyLyapunov  = &key{name: "Lyapunov Function", optional: true, linear: "[1 0; 0 1]", fields: []string{"lyapunov"}, instead: "remove it"}
 
 	keyStates       = &key{name: "Hyperbox States", nonlinear: "[-2 2], [-2 2]", fields: []string{"states"}, instead: asExpressions}
@@ -38,7 +41,7 @@ var (
 	keyAbstractionOptions = &key{name: "Abstraction Options", optional: true, linear: "depth=2", nonlinear: "heartbeat=0.1"}
 
 	keys = []*key{
-		keyDynamics, keyController, keyPeriod, keyHeartbeat, keyTrigger, keyLyapunov, keyStates,
+		keyDynamics, keyController, keyPeriod, keyHeartbeat, keyTrigger, keyLyapunov, keyCost, keyStates,
 		keyDisturbances, keyGrid, keyDegree, keyParameters, keySolverOptions, keyAbstractionOptions,
 	}
 )

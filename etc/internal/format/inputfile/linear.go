@@ -9,7 +9,8 @@ import (
 )
 
 // Linear is a linear loop as its file gives it. Every number is finite, but the
-// sizes of the matrices have not been compared.
+// sizes of the matrices have not been compared. If the file is [File.Unsampled], some
+// of Period, Heartbeat and Trigger are zero.
 type Linear struct {
 	A, B, K           *mat.Dense
 	Period, Heartbeat float64    // in seconds, positive
@@ -90,26 +91,43 @@ func (f *File) readLinear(e entry) (err error) {
 
 // readPlant reads "A, B".
 func (f *File) readPlant(s span) error {
-	parts, err := s.split(",;")
+	parts, err := cutPair(s)
 	if err != nil {
 		return err
+	}
+	if parts == nil {
+		return s.errorf(`linear dynamics are two matrices, A and B, each in brackets; write them as in "%s"`, keyDynamics.example(linear))
+	}
+	f.note(parts[0], "A")
+	f.note(parts[1], "B")
+	f.Linear.A, f.Linear.B, err = f.readPair(parts, "A", "B")
+	return err
+}
+
+// readPair reads the parts from cutPair as the matrices with the given symbols.
+func (f *File) readPair(parts []span, first, second string) (a, b *mat.Dense, err error) {
+	if a, err = f.readMatrix(parts[0], first); err == nil {
+		b, err = f.readMatrix(parts[1], second)
+	}
+	return a, b, err
+}
+
+// cutPair cuts s into two matrices. It returns nil if there are not two.
+func cutPair(s span) ([]span, error) {
+	parts, err := s.split(",;")
+	if err != nil {
+		return nil, err
 	}
 	if len(parts) == 1 {
 		parts = cutAfterBrackets(s)
 	}
 	if len(parts) != 2 || parts[0].empty() || parts[1].empty() {
-		return s.errorf(`linear dynamics are two matrices, A and B, each in brackets; write them as in "%s"`, keyDynamics.example(linear))
+		return nil, nil
 	}
 	if !strings.ContainsAny(s.String(), "[( \n") {
-		return decimalComma(s)
+		return nil, decimalComma(s)
 	}
-	f.note(parts[0], "A")
-	f.note(parts[1], "B")
-	if f.Linear.A, err = f.readMatrix(parts[0], "A"); err != nil {
-		return err
-	}
-	f.Linear.B, err = f.readMatrix(parts[1], "B")
-	return err
+	return parts, nil
 }
 
 // cutAfterBrackets cuts s, whose brackets match, where the first one closes.
