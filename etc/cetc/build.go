@@ -64,10 +64,24 @@ func Build(ctx context.Context, loop *Loop, options Options) (*Model, error) {
 	if err := b.connect(ctx); err != nil {
 		return nil, err
 	}
-	b.warn(b.where(Region.Zeno), "%s: no positive lower bound is proved for %s", "possible Zeno behaviour")
-	b.warn(b.where(b.firesAtOnce), "%s, in %s: it should be negative where the errors e are zero", "the trigger holds already just after a sample")
-	b.warn(b.where(func(r Region) bool { return r.Leaves }), "%s from %s; the model says nothing of them after that", wording.MayLeave)
+	b.warnOfRegions()
 	return &Model{loop, options, b.tree, b.times, b.regions, b.edges, b.warnings}, nil
+}
+
+// warnOfRegions adds the warnings that follow from the finished regions alone, in
+// place of any earlier ones of their kinds.
+func (b *builder) warnOfRegions() {
+	for _, kind := range []struct {
+		has           func(Region) bool
+		cause, format string
+	}{
+		{Region.Zeno, "possible Zeno behaviour", "%s: no positive lower bound is proved for %s"},
+		{b.firesAtOnce, "the trigger holds already just after a sample", "%s, in %s: it should be negative where the errors e are zero"},
+		{func(r Region) bool { return r.Leaves }, wording.MayLeave, "%s from %s; the model says nothing of them after that"},
+	} {
+		b.warnings = slices.DeleteFunc(b.warnings, func(w string) bool { return strings.HasPrefix(w, kind.cause) })
+		b.warn(b.where(kind.has), kind.format, kind.cause)
+	}
 }
 
 // firesAtOnce spots a trigger that was written the wrong way round.

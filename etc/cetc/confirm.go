@@ -2,6 +2,7 @@ package cetc
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"sync"
 
@@ -27,6 +28,9 @@ const (
 func (m *Model) confirm() error {
 	ctx, stop := interrupt.Watch(context.Background())
 	defer stop()
+	if !m.tree.Covers() {
+		return saved.Foreign("model", errors.New(`its "partition" leaves out a part of the box`))
+	}
 	claim := *m
 	doubt := sync.OnceValue(func() error {
 		_, err := claim.Check(ctx, confirmSteps, 1)
@@ -52,11 +56,31 @@ func (m *Model) confirm() error {
 		finer.Precision = max(finer.Precision/100, finestPrecision)
 	}
 	added, err := m.addEdges(ctx, o)
-	if err != nil || !added && m.hasBounds(claim.regions) {
+	if err != nil {
 		return err
 	}
-	m.warnings = append(m.warnings, saved.Weakened("model"))
-	return doubt()
+	if added || !m.hasBounds(claim.regions) {
+		if err := doubt(); err != nil {
+			return err
+		}
+		m.warnings = append(m.warnings, saved.Weakened("model"))
+	}
+	m.restate(o)
+	return nil
+}
+
+// restate brings what a model says beside its bounds and edges into line with them.
+func (m *Model) restate(o Options) {
+	b := &builder{prover: newProver(m.loop, o, o.Precision), times: m.times, regions: m.regions, warnings: m.warnings}
+	for i := range m.regions {
+		r := &m.regions[i]
+		r.Band = min(r.Band, b.band(r.Lower))
+		if r.Longest > 0 && (r.Shortest < r.Lower*(1-simulationError) || r.Longest > r.Upper*(1+simulationError)) {
+			r.Shortest, r.Longest = 0, 0 // those were no runs of this loop
+		}
+	}
+	b.warnOfRegions()
+	m.warnings = b.warnings
 }
 
 func (m *Model) hasBounds(claimed []Region) bool {

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -115,6 +116,47 @@ func TestReleasedModelsLoadUnchanged(t *testing.T) {
 		data := bytes.TrimSpace(format1(t, name))
 		if again := digest.ReplaceAll(save(t, load(t, data)), nil); !bytes.Equal(again, data) {
 			t.Errorf("%s came back as %s", name, again)
+		}
+	}
+}
+
+// No edge leads into a leaf that is marked as outside the box, so a run could hide there.
+func TestConesWithAHoleAreRefused(t *testing.T) {
+	data, refused := format1(t, "cetc_cones.json"), 0
+	nodes := regexp.MustCompile(`"nodes":\[[^\]]*`).FindIndex(data)
+	for _, leaf := range regexp.MustCompile(`,[1-9]\d*`).FindAllIndex(data[nodes[0]:nodes[1]], -1) {
+		err := new(cetc.Model).UnmarshalJSON(slices.Concat(data[:nodes[0]+leaf[0]], []byte(",0"), data[nodes[0]+leaf[1]:]))
+		mustRefuse(t, err, "", `"partition"`)
+		if strings.Contains(err.Error(), "leaves out a part of the box") {
+			refused++
+		}
+	}
+	if refused == 0 {
+		t.Error("every hole changed the box of its region, so the case is untested")
+	}
+}
+
+// Each leaf that building marks as outside the box must pass for that on loading.
+func TestBuiltConesLoadWithoutADigest(t *testing.T) {
+	lopsided := with(homogeneous, func(s *cetc.System) { s.States = cetc.Box{{-0.3, 2.5}, {-1, 0.7}} })
+	m := build(t, lopsided, cetc.Options{Manifolds: true, Cones: []int{5}, Times: []float64{0.001, 0.003}, ManifoldPrecision: 0.5, Precision: 0.05})
+	if data := save(t, m); !bytes.Equal(save(t, load(t, digest.ReplaceAll(data, nil))), data) {
+		t.Errorf("%v changed on loading", m)
+	}
+}
+
+func TestWarningsFollowTheRegionsThatAreProved(t *testing.T) {
+	m := build(t, unstable, grid(2, 2))
+	stripped := regexp.MustCompile(`"warnings":\[[^\]]*\],`).ReplaceAll(save(t, m), nil)
+	if got, want := load(t, stripped).Warnings(), m.Warnings(); len(want) == 0 || !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestSimulatedTimesOutsideTheProvedBoundsAreDropped(t *testing.T) {
+	for _, r := range load(t, edited(t, `"shortest":[\d.]+`, `"shortest":1e-9`)).Regions() {
+		if r.Longest > 0 && r.Shortest < r.Lower {
+			t.Errorf("%v keeps a run of %v s", r, r.Shortest)
 		}
 	}
 }

@@ -78,6 +78,20 @@ func (p Piece) Meets(states Box) bool {
 	return false
 }
 
+// Covers proves that every state of the box lies in a region: no leaf that is marked
+// [Outside] can hold one.
+func (t *Tree) Covers() bool {
+	// Another machine's Farthest differs by a few roundings, a small part of its margin.
+	const elsewhere = 1 - polarSlack/16
+	covers := true
+	t.Leaves(func(region int, b Box) {
+		if p := (Piece{Chart: t.Chart, Box: b}); covers && region == Outside {
+			covers = t.Chart == Polar && (b[0].Lo >= p.Farthest(t.States)*elsewhere || !p.Meets(t.States))
+		}
+	})
+	return covers
+}
+
 // polar returns the polar coordinates of x, up to rounding.
 func polar(x []float64) []float64 {
 	const subnormal, lift = 0x1p-1000, 0x1p500
