@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 )
@@ -29,22 +28,6 @@ func (l *Loop) weights() (q, r *mat.Dense) {
 		r = identity(l.Inputs())
 	}
 	return q, r
-}
-
-// HoldCost returns the S for which [x; u]ᵀ S [x; u] is the integral of xᵀQx + uᵀRu
-// over t seconds, from the state x and with the input u held.
-func (l *Loop) HoldCost(t float64) (*mat.Dense, error) {
-	if err := l.checkTime(t); err != nil {
-		return nil, err
-	}
-	if size := l.Dim() + l.Inputs(); t == 0 {
-		return mat.NewDense(size, size, nil), nil
-	}
-	s := l.stretchOf(t).cost.Round()
-	if !s.Finite() {
-		return nil, badinput.Errorf("the cost overflows within %v s", t)
-	}
-	return s.Dense(), nil
 }
 
 // A stretch is some time with the input held. It encloses the map from a vector at its
