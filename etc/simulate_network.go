@@ -161,19 +161,20 @@ func (n NetworkOfLoops) simulatedLoops(x0 [][]float64) ([]sim.Loop, error) {
 	return loops, nil
 }
 
-// unscheduledHold returns the holding time that a scheduler would assume, or 0 if
-// the simulator finds that itself.
+// unscheduledHold returns the holding time that a scheduler would assume, or 0 to leave
+// it to the simulator. That finds the tick of linear loops and clocks, and asks for a
+// holding time where a nonlinear clock, which has no model, meets a nonlinear trigger.
 func (n NetworkOfLoops) unscheduledHold(ctx context.Context, loops []sim.Loop) (float64, error) {
-	anyTime := slices.ContainsFunc(loops, func(l sim.Loop) bool {
+	var nonlinear, clock bool
+	for _, l := range loops {
 		switch p := l.Plant.(type) {
 		case *cetc.Loop:
-			return p.System().Period == 0
+			nonlinear, clock = true, clock || p.System().Period > 0
 		case *cetc.Model:
-			return true
+			nonlinear = true
 		}
-		return false
-	})
-	if hold := cmp.Or(n.options.Hold, n.options.Tick); hold > 0 || len(loops) == 1 || !anyTime {
+	}
+	if hold := cmp.Or(n.options.Hold, n.options.Tick); hold > 0 || len(loops) == 1 || !nonlinear || clock {
 		return hold, nil
 	}
 	models, err := n.models(ctx)
