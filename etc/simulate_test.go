@@ -37,8 +37,8 @@ func ExampleNetworkOfLoops_Simulate() {
 	fmt.Println(len(run.Collisions), "collisions and", run.Missed(), "missed deadlines with a scheduler")
 	// Output:
 	// 2 loops for 5 s without a scheduler: 6 collisions, 0 missed deadlines
-	//   loop 1: 28 samples, 0.175 s apart on average; |x| from 1.41 to 0.0754
-	//   loop 2: 61 samples, 0.0813 s apart on average; |x| from 1.41 to 0.0536
+	//   loop 1: 28 samples, 0.175 s apart on average; |x| from 1.41 to 0.0754; cost 22.79
+	//   loop 2: 61 samples, 0.0813 s apart on average; |x| from 1.41 to 0.0536; cost 25.65
 	// 0 collisions and 0 missed deadlines with a scheduler
 }
 

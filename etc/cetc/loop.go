@@ -92,8 +92,8 @@ type Loop struct {
 	system  System
 	flow    *flow.System
 	control *expr.Program
-	// stateCost and inputCost are Q and R. R is nil for a loop without inputs.
-	stateCost, inputCost mat.Matrix
+	// stateCost and inputCost are Q and R, or nil for the identity.
+	stateCost, inputCost *mat.Dense
 }
 
 var errNoLoop = badinput.Errorf("the loop is empty: make one with NewLoop")

@@ -36,7 +36,9 @@ type Trajectory struct {
 	Fired   bool
 	FiredAt float64
 
-	path *flow.Path
+	loop *Loop
+	held []float64
+	path *flow.Path // nil at rest
 }
 
 // At returns the state at a time, which is clamped to the run.
@@ -70,7 +72,7 @@ func (l *Loop) simulate(held []float64, run Run, halt <-chan struct{}) (*Traject
 	}
 	until := cmp.Or(run.For, l.Heartbeat())
 	if l.Rests(held) && l.Rests(run.From) {
-		return &Trajectory{Duration: until, End: slices.Clone(held)}, nil
+		return &Trajectory{Duration: until, End: slices.Clone(held), loop: l, held: slices.Clone(held)}, nil
 	}
 	var mistake error
 	path, err := l.flow.NewSimulator().Simulate(flow.Run{
@@ -82,7 +84,7 @@ func (l *Loop) simulate(held []float64, run Run, halt <-chan struct{}) (*Traject
 	case err != nil:
 		return nil, badinput.Errorf("%.6g s after the sample at %v, %w", path.Duration, held, err)
 	}
-	return &Trajectory{path.Duration, path.At(path.Duration), path.Fired, path.FiredAt, path}, nil
+	return &Trajectory{path.Duration, path.At(path.Duration), path.Fired, path.FiredAt, l, slices.Clone(held), path}, nil
 }
 
 // signal adapts the disturbance of a run, and stores its first mistake.

@@ -39,8 +39,8 @@ func ExampleRun() {
 	fmt.Println(len(run.Collisions), "collisions and", run.Missed(), "missed deadlines under the scheduler")
 	// Output:
 	// 2 loops for 2 s without a scheduler: 4 collisions, 0 missed deadlines
-	//   loop 1: 4 samples, 0.5 s apart on average; |x| from 1 to 0.0625
-	//   loop 2: 4 samples, 0.5 s apart on average; |x| from 2 to 0.125
+	//   loop 1: 4 samples, 0.5 s apart on average; |x| from 1 to 0.0625; cost 1.051
+	//   loop 2: 4 samples, 0.5 s apart on average; |x| from 2 to 0.125; cost 4.206
 	// 0 collisions and 0 missed deadlines under the scheduler
 }
 

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/format/spreadsheet"
 )
 
@@ -106,12 +107,13 @@ type traceJSON struct {
 	Early   []float64 `json:"early_times"`
 	Late    []float64 `json:"late_times"`
 	Missed  []float64 `json:"missed_times"`
+	Cost    *float64  `json:"cost"` // null if it overflows, since JSON has no infinity
 	LeftAt  *float64  `json:"left_box_at,omitempty"`
 	Final   []float64 `json:"final_state,omitempty"`
 }
 
-// MarshalJSON writes the events of the run, as the command does under --json. It
-// is a report that does not load back; [Result.WriteCSV] has the states.
+// MarshalJSON writes the events and the costs of the run, as the command does under
+// --json. It is a report that does not load back; [Result.WriteCSV] has the states.
 func (r *Result) MarshalJSON() ([]byte, error) {
 	if r == nil {
 		return []byte("null"), nil
@@ -123,6 +125,9 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 	for _, t := range r.Loops {
 		loop := traceJSON{Name: t.Name, Samples: t.SampleTimes(), Early: t.SampleTimes(Early), Late: t.SampleTimes(Late),
 			Missed: append([]float64{}, t.Missed...)}
+		if dense.Finite(t.Cost) {
+			loop.Cost = &t.Cost
+		}
 		if t.Left {
 			loop.LeftAt = &t.LeftAt
 		}

@@ -25,6 +25,8 @@ type nonlinearPlant struct {
 	beats int
 	// planned runs from the last sample to the next, once due has found that.
 	planned *cetc.Trajectory
+	// spent is the cost of the run as far as it has been followed.
+	spent float64
 }
 
 func newNonlinearPlant(l Loop, loop *cetc.Loop, options Options) (*nonlinearPlant, error) {
@@ -35,6 +37,8 @@ func newNonlinearPlant(l Loop, loop *cetc.Loop, options Options) (*nonlinearPlan
 }
 
 func (p *nonlinearPlant) measured() []float64 { return p.held }
+
+func (p *nonlinearPlant) cost() float64 { return p.spent }
 
 // integrate runs from the last sample for a time, or to the next sample if it is 0.
 func (p *nonlinearPlant) integrate(span float64) (*cetc.Trajectory, error) {
@@ -94,8 +98,8 @@ func (p *nonlinearPlant) finish(t float64) error {
 	return nil
 }
 
-// follow records the steps between the last sample and time t. It also returns the
-// time at which the trigger first fired or the heartbeat came, if either did.
+// follow records the steps and the cost between the last sample and time t. It also
+// returns the time at which the trigger first fired or the heartbeat came, if either did.
 func (p *nonlinearPlant) follow(t float64) (path *cetc.Trajectory, deadline float64, err error) {
 	if path = p.planned; path == nil {
 		if path, err = p.integrate(t - p.sampled); err != nil {
@@ -113,6 +117,7 @@ func (p *nonlinearPlant) follow(t float64) (path *cetc.Trajectory, deadline floa
 		p.point(p.steps.time(n), path.At(p.steps.time(n)-p.sampled))
 	}
 	p.watchBox(path, min(t-p.sampled, path.Duration))
+	p.spent += path.Cost(t - p.sampled)
 	return path, deadline, nil
 }
 

@@ -42,6 +42,9 @@ type Trace struct {
 	// Left is set if a nonlinear loop's state was outside its box, first at LeftAt.
 	Left   bool
 	LeftAt float64
+	// Cost is the integral of xᵀQx + uᵀRu from 0 to the end of the run, with the
+	// weights of the loop. It is +Inf if it overflows.
+	Cost float64
 }
 
 // A Sample is one transmission of a loop's state.
@@ -132,6 +135,11 @@ func (t Trace) String() string {
 	}
 	if n := len(t.States); n > 0 {
 		text += fmt.Sprintf("; |x| from %.3g to %.3g", norm(t.States[0]), norm(t.States[n-1]))
+		if math.IsInf(t.Cost, 1) {
+			text += "; cost overflows"
+		} else {
+			text += fmt.Sprintf("; cost %.4g", t.Cost)
+		}
 	}
 	if t.Left {
 		text += fmt.Sprintf("; left its box at %.4g s", t.LeftAt)

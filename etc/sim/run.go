@@ -25,6 +25,8 @@ type plant interface {
 	finish(t float64) error
 	// measured returns the last sample, as a scheduler needs it.
 	measured() []float64
+	// cost returns the cost of the run, once it is finished.
+	cost() float64
 	trace() *Trace
 }
 
@@ -200,6 +202,9 @@ func (r *runner) finish(t float64) ([]Trace, error) {
 			return nil, blame(p, err)
 		}
 		traces[i] = *p.trace()
+		if traces[i].Cost = p.cost(); math.IsInf(traces[i].Cost, 1) {
+			r.warnings = append(r.warnings, fmt.Sprintf("the cost of %s overflows: it is too large for a float", traces[i].Name))
+		}
 		if traces[i].Left {
 			r.warnings = append(r.warnings, fmt.Sprintf("%s is outside its box at %.6g s, where its traffic model proves nothing",
 				traces[i].Name, traces[i].LeftAt))

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -32,6 +33,20 @@ func TestPeriodSamplesByAClock(t *testing.T) {
 	}
 	if len(got.Loops) != 4 || got.Collisions != 3 || got.Missed != 0 {
 		t.Errorf("%+v", got)
+	}
+}
+
+// A hold of t seconds from 1 costs 3(t − t² + t³/3) + t, and one of 0.5 s halves the state.
+func TestSimulateReportsTheCost(t *testing.T) {
+	const weights, want = "Cost: [3], [1]\n", 1.375 + 0.688/4
+	for _, plant := range []string{linearIntegrator, nonlinearIntegrator} {
+		args := []string{"simulate", plantFile(t, plant+weights), "--x0", "1", "--until", "0.7", "--period", "0.5"}
+		if got := answer[simulateAnswer](t, args...).Loops[0].Cost; math.Abs(got-want) > 1e-14 {
+			t.Errorf("got %v, want %v", got, want)
+		}
+		if got := invoke(t, "", args...); !strings.Contains(got.out, "; cost 1.547\n") {
+			t.Errorf("%+v", got)
+		}
 	}
 }
 

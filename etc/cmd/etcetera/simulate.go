@@ -44,7 +44,8 @@ none for the start, they run without one, and a warning says why. With
 --period every loop samples by a clock, and the files need no trigger.
 
 Collisions and missed deadlines are counted from the real plants and triggers,
-whoever chooses the samples.`,
+whoever chooses the samples. Each loop's cost is the integral of x'Qx + u'Ru
+over the run, with the weights of its file's "Cost: Q, R", or else identities.`,
 		Example: `  etcetera simulate first.txt second.txt --x0 "1 1; 1 -1" --until 5 --csv run.csv
   etcetera simulate first.txt second.txt --x0 "1 1; 1 -1" --until 5 --no-scheduler
   etcetera simulate first.txt --x0 "1 1" --until 5 --period 0.1

@@ -15,6 +15,7 @@ type simulateAnswer struct {
 	Missed               int `json:"missed_deadlines"`
 	Loops                []struct {
 		Name    string
+		Cost    float64
 		Samples []float64 `json:"sample_times"`
 		Early   []float64 `json:"early_times"`
 		Final   []float64 `json:"final_state"`

@@ -61,3 +61,12 @@ func Weight(symbol string, m mat.Matrix, n int, noun string) (*mat.Dense, error)
 	}
 	return w, nil
 }
+
+// Cost returns a sum of semidefinite forms without what floats do to it: rounding can
+// take 0 to just below it, and terms of both signs that overflow leave NaN or −Inf.
+func Cost(cost float64) float64 {
+	if math.IsNaN(cost) || math.IsInf(cost, 0) {
+		return math.Inf(1)
+	}
+	return max(cost, 0)
+}

@@ -1,0 +1,40 @@
+package sim
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/etcetera-go/etcetera/etc/internal/dense"
+)
+
+// cost returns the integral of xᵀQx + uᵀRu over the trace. The input is held from each
+// point to the next, so the integral between them is a quadratic form in [x; u]. The
+// points are the checks, and then the end of the run if that is not one.
+func (p *linearPlant) cost() float64 {
+	last := len(p.Times) - 1
+	checks := min(p.checks.count(p.Times[last]), last)
+	return dense.Cost(p.costOfHolds(0, checks, p.loop.Period()) + p.costOfHolds(checks, last, p.Times[last]-p.Times[checks]))
+}
+
+// costOfHolds adds up the cost of span seconds after each of the points from first up
+// to, but not at, end.
+func (p *linearPlant) costOfHolds(first, end int, span float64) float64 {
+	if first == end || norm(p.States[first]) == 0 && norm(p.Inputs[first]) == 0 {
+		return 0
+	}
+	form, err := p.loop.HoldCost(span)
+	if err != nil { // the loop and the span are valid, so the form overflows
+		return math.Inf(1)
+	}
+	n, costs := p.loop.Dim(), make([]float64, 0, end-first)
+	both := make([]float64, n+p.loop.Inputs())
+	z := mat.NewVecDense(len(both), both)
+	for i := first; i < end; i++ {
+		copy(both, p.States[i])
+		copy(both[n:], p.Inputs[i])
+		costs = append(costs, mat.Inner(z, form, z))
+	}
+	return floats.SumCompensated(costs)
+}
