@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/big"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -81,9 +82,8 @@ func (s *Strategy) confirm() error {
 	return nil
 }
 
-// confirmAlone proves a loaded average that came without a strategy. It may still be
-// that under one, which was not saved with it. Unless the file is known to be edited,
-// such an average stays if its cycle is a run of the loop, with a warning.
+// confirmAlone proves a loaded average that came without a strategy. Unless the file is
+// known to be edited, it may still be that under one, which was not saved with it.
 func (a *Average) confirmAlone(edited bool) (*Average, error) {
 	ctx, stop := interrupt.Watch(context.Background())
 	defer stop()
@@ -92,13 +92,52 @@ func (a *Average) confirmAlone(edited bool) (*Average, error) {
 	case err != nil || proved.within(a):
 		return proved, err
 	case !edited && !a.Largest && a.replays():
-		a.Warnings = append(a.Warnings, "the saved average is not proved for this loop under its trigger; if it was found under a strategy, load that strategy to have it proved")
-		return a, nil
+		return a.confirmUnderLostStrategy(ctx)
 	case !proved.meets(a):
 		return nil, saved.Foreign("average", proved.against(a))
 	}
 	proved.Warnings = append(proved.Warnings, saved.Weakened("average"))
 	return proved, nil
+}
+
+// lostDepth is the depth up to which the lost strategy of a planar loop is sought. With
+// more states only depth 1 is, since deeper models take minutes.
+const lostDepth = 4
+
+// confirmUnderLostStrategy proves an average under the optimal strategy of some depth.
+// Failing that, it returns the bounds that hold under every strategy.
+func (a *Average) confirmUnderLostStrategy(ctx context.Context) (*Average, error) {
+	const unproved = "the saved average is not proved for this loop under its trigger"
+	for depth := 1; depth == 1 || depth <= lostDepth && a.Loop.Dim() == 2; depth++ {
+		proved, err := a.proveUnderOptimum(ctx, depth)
+		if errors.Is(err, cone.ErrTooManyEdges) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		if proved.within(a) {
+			proved.Warnings = append(proved.Warnings, fmt.Sprintf("%s, but under its optimal strategy of depth %d", unproved, depth))
+			return proved, nil
+		}
+	}
+	warning := fmt.Sprintf("%s, nor under a strategy that could be found again, so its claim of %s to %s checks is dropped: compute it again",
+		unproved, a.Lower.RatString(), a.Upper.RatString())
+	return &Average{Lower: big.NewRat(1, 1), Upper: big.NewRat(int64(a.Loop.kmax), 1), Warnings: append(a.Loop.Warnings(), warning), Loop: a.Loop}, nil
+}
+
+// proveUnderOptimum is proveAgain under the strategy that [Optimize] finds at a depth.
+func (a *Average) proveUnderOptimum(ctx context.Context, depth int) (*Average, error) {
+	m, err := Build(ctx, a.Loop, Options{Depth: depth, EarlyOnly: true})
+	if err != nil {
+		return nil, err
+	}
+	rules, err := solveSamplingGame(ctx, m)
+	if err != nil {
+		return nil, err
+	}
+	s := newStrategy(a.Loop, rules, nil)
+	s.policy.Whole = true
+	return a.proveAgain(ctx, s.policy, s.guarantee)
 }
 
 // proveAgain refines until the claim a is settled, or has had more than its own number
@@ -116,10 +155,14 @@ func (a *Average) proveAgain(ctx context.Context, s cone.Strategy, improve func(
 	}
 	b.Stop = cmp.Or(b.Stop, "the budget ran out")
 	found := a.Loop.newAverage(b, a.Largest)
-	if improve(found); found.within(a) && (a.Cycle == nil || slices.Equal(found.Cycle, a.Cycle) && floats.EqualApprox(found.State, a.State, 1e-9)) {
+	if improve(found); found.within(a) && (a.Cycle == nil || found.hasRunOf(a)) {
 		return a, nil
 	}
 	return found, nil
+}
+
+func (a *Average) hasRunOf(b *Average) bool {
+	return slices.Equal(a.Cycle, b.Cycle) && floats.EqualApprox(a.State, b.State, 1e-9) && a.Attracting == b.Attracting
 }
 
 func (a *Average) within(b *Average) bool {

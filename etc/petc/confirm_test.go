@@ -125,12 +125,40 @@ func TestAModelWithoutOneOfItsEdgesIsRefused(t *testing.T) {
 }
 
 // The first release saved a sweep's averages without the strategies they were under.
-func TestAnAverageUnderALostStrategyLoadsWithAWarning(t *testing.T) {
-	m := modelOf(t, lyapunovLoop(), Options{})
+func TestAnAverageUnderALostStrategyIsProvedUnderIt(t *testing.T) {
+	for depth := 1; depth <= 2; depth++ {
+		m := modelOf(t, lyapunovLoop(), Options{Depth: depth})
+		want := must(Optimize(t.Context(), m, 0)).SAIST()
+		var loaded Average
+		err := loaded.UnmarshalJSON(editions(want, m.loop, m.loop)[1])
+		if err != nil || loaded.String() != want.String() || !strings.Contains(fmt.Sprint(loaded.Warnings), fmt.Sprint("optimal strategy of depth ", depth)) {
+			t.Errorf("%v %q: %v", &loaded, loaded.Warnings, err)
+		}
+	}
+}
+
+// Under a laxer trigger the saved cycle is still a run that is never late, as if a lost
+// strategy had chosen it.
+func TestAnAverageOfAnotherTriggerLosesItsClaim(t *testing.T) {
+	s := secondLoop()
+	loop := must(NewLoop(s))
+	s.Trigger = RelativeError(0.4)
+	lax := must(NewLoop(s))
+	claim, truth := must(SAIST(t.Context(), loop, 0)), must(SAIST(t.Context(), lax, 0.1))
 	var loaded Average
-	err := loaded.UnmarshalJSON(editions(must(Optimize(t.Context(), m, 0)).SAIST(), m.loop, m.loop)[1])
-	if err != nil || loaded.Lower.RatString() != "5" || !strings.Contains(fmt.Sprint(loaded.Warnings), "not proved") {
-		t.Errorf("%v %q: %v", &loaded, loaded.Warnings, err)
+	err := loaded.UnmarshalJSON(editions(claim, loop, lax)[1])
+	if err != nil || claim.meets(truth) || !truth.within(&loaded) || loaded.Cycle != nil || !strings.Contains(fmt.Sprint(loaded.Warnings), "is dropped") {
+		t.Errorf("%v %q: %v; the truth is %v", &loaded, loaded.Warnings, err, truth)
+	}
+}
+
+func TestWhetherASavedCycleAttractsIsProvedAgain(t *testing.T) {
+	want := must(SAIST(t.Context(), must(NewLoop(secondLoop())), 0))
+	claim := *want
+	claim.Attracting = !claim.Attracting
+	var loaded Average
+	if err := loaded.UnmarshalJSON(editions(&claim, want.Loop, want.Loop)[1]); err != nil || want.Cycle == nil || loaded.Attracting != want.Attracting {
+		t.Errorf("%v: %v", &loaded, err)
 	}
 }
 
