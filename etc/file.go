@@ -15,6 +15,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/format/atomicfile"
 	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 	"github.com/etcetera-go/etcetera/etc/internal/headroom"
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
 const (
@@ -44,7 +45,7 @@ func readFile(path string) (data []byte, isJSON bool, err error) {
 	// This skips any byte-order mark, and the zero bytes of UTF-16.
 	start := bytes.IndexFunc(data, func(r rune) bool { return ' ' < r && r <= '~' })
 	if start < 0 || data[start] != '{' {
-		return data, false, nil
+		return data, false, inFile(path, checkNoBuriedJSON(data))
 	}
 	tooLarge := badinput.Errorf("%s is larger than the limit of %d MiB for a saved file", path, maxSavedBytes>>20)
 	size := 0 // unknown for a pipe
@@ -76,6 +77,21 @@ func readFile(path string) (data []byte, isJSON bool, err error) {
 	}
 	data, err = inputfile.Decode(data)
 	return data, true, inFile(path, err)
+}
+
+var savedOpening = lazy.Regexp(`(?m)^[ \t]*\{\s*"format"\s*:`)
+
+// checkNoBuriedJSON names the fault of a saved file with a remark or a Markdown fence at
+// its top, which would otherwise be taken for an input file.
+func checkNoBuriedJSON(data []byte) error {
+	if !bytes.Contains(data, []byte(`"format"`)) { // spares input files the pattern
+		return nil
+	}
+	at := savedOpening().FindIndex(data)
+	if at == nil {
+		return nil
+	}
+	return badinput.Errorf("line %d: a saved file holds only its JSON, which starts here: remove the text around it", 1+bytes.Count(data[:at[0]], []byte("\n")))
 }
 
 func inFile(path string, err error) error {
