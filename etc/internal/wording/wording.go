@@ -2,6 +2,7 @@
 package wording
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -75,4 +76,18 @@ func Repeats(warning, earlier string) bool {
 		earlier = MayLeave
 	}
 	return strings.Contains(warning, ": "+earlier)
+}
+
+// Floor writes a lower bound with four digits, rounded down.
+func Floor(x float64) string { return directed(x, -1) }
+
+// Ceil writes an upper bound with four digits, rounded up.
+func Ceil(x float64) string { return directed(x, 1) }
+
+func directed(x, sign float64) string {
+	text := strconv.FormatFloat(x, 'g', 4, 64)
+	if shown, _ := strconv.ParseFloat(text, 64); (shown-x)*sign < 0 {
+		return strconv.FormatFloat(shown+sign*math.Pow(10, math.Floor(math.Log10(math.Abs(x)))-3), 'g', 4, 64)
+	}
+	return text
 }

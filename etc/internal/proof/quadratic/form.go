@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/square"
 )
 
 // A Form is the condition xᵀFx ≥ 0, or xᵀFx > 0 if it is strict, for a matrix F
@@ -54,11 +55,14 @@ func (f *Form) Opposite() *Form {
 	return g
 }
 
+// Mid returns F up to a positive factor and its error, by rows. It must not be changed.
+func (f *Form) Mid() []float64 { return f.mid }
+
 // Value returns xᵀFx in floating point, times a positive factor.
 func (f *Form) Value(x []float64) float64 {
 	var sum float64
 	for i, xi := range x {
-		sum += xi * dot(f.mid[i*f.n:], x)
+		sum += xi * square.Dot(f.mid[i*f.n:], x)
 	}
 	return sum
 }
@@ -137,5 +141,5 @@ func refutes(forms []*Form, weights []float64) bool {
 	for i := range n {
 		sum[i*n+i] -= ball.Up(err[i] + float64(2*n*(n+1))*ball.Epsilon*math.Abs(sum[i*n+i]))
 	}
-	return cholesky(sum, n)
+	return square.Cholesky(sum, n)
 }

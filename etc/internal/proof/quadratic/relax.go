@@ -1,5 +1,7 @@
 package quadratic
 
+import "github.com/etcetera-go/etcetera/etc/internal/proof/square"
+
 // A relaxation solves the semidefinite relaxation of a few forms, and its dual:
 //
 //	maximise t  with ⟨Fᵢ, X⟩ − t = sᵢ ≥ 0, trace X = 1, X ⪰ 0
@@ -30,7 +32,7 @@ func newRelaxation(n int) *relaxation {
 	for _, m := range []*[]float64{&r.x, &r.z, &r.minusIdentity, &r.zInverse, &r.dx, &r.dz, &r.left, &r.work} {
 		*m = make([]float64, n*n)
 	}
-	setDiagonal(r.minusIdentity, n, -1)
+	square.SetDiagonal(r.minusIdentity, n, -1)
 	return r
 }
 
@@ -43,7 +45,7 @@ func (r *relaxation) refute(forms []*Form) bool {
 		if r.mu < 0 && refutes(forms, r.lam) {
 			return true
 		}
-		gap := dot(r.x, r.z) + dot(r.s, r.lam)
+		gap := square.Dot(r.x, r.z) + square.Dot(r.s, r.lam)
 		if gap < smallestGap || r.t > 2*gap {
 			break
 		}
@@ -59,22 +61,22 @@ func (r *relaxation) refute(forms []*Form) bool {
 func (r *relaxation) start(forms []*Form) {
 	m := len(forms)
 	r.forms = forms
-	r.s, r.lam = resize(r.s, m), resize(r.lam, m)
-	setDiagonal(r.x, r.n, 1/float64(r.n))
+	r.s, r.lam = square.Resize(r.s, m), square.Resize(r.lam, m)
+	square.SetDiagonal(r.x, r.n, 1/float64(r.n))
 	clear(r.z)
 	r.t = 0
 	for i, f := range forms {
 		r.lam[i] = 1 / float64(m)
-		r.s[i] = dot(f.mid, r.x)
+		r.s[i] = square.Dot(f.mid, r.x)
 		r.t = min(r.t, r.s[i])
-		addScaled(r.z, -r.lam[i], f.mid)
+		square.AddScaled(r.z, -r.lam[i], f.mid)
 	}
 	r.t -= 0.5
 	for i := range r.s {
 		r.s[i] -= r.t
 	}
-	r.mu = 0.5 + dot(r.z, r.z) // above ‖Σ λᵢFᵢ‖, since v² + ½ > v
-	addScaled(r.z, -r.mu, r.minusIdentity)
+	r.mu = 0.5 + square.Dot(r.z, r.z) // above ‖Σ λᵢFᵢ‖, since v² + ½ > v
+	square.AddScaled(r.z, -r.mu, r.minusIdentity)
 }
 
 // coefficient returns the matrix that the dual variable j multiplies in −Z: the
@@ -95,11 +97,11 @@ func (r *relaxation) newton(target float64) float64 {
 	}
 	m := len(r.forms)
 	primal, dual := r.reach(r.x, r.dx, r.s, r.ds), r.reach(r.z, r.dz, r.lam, r.step)
-	addScaled(r.x, primal, r.dx)
-	addScaled(r.s, primal, r.ds)
+	square.AddScaled(r.x, primal, r.dx)
+	square.AddScaled(r.s, primal, r.ds)
 	r.t += primal * (t - r.t)
-	addScaled(r.z, dual, r.dz)
-	addScaled(r.lam, dual, r.step)
+	square.AddScaled(r.z, dual, r.dz)
+	square.AddScaled(r.lam, dual, r.step)
 	r.mu += dual * r.step[m]
 	return min(primal, dual)
 }
@@ -110,30 +112,30 @@ func (r *relaxation) direction(target float64) (t float64, ok bool) {
 	if !r.factor() {
 		return 0, false
 	}
-	r.step, r.ones, r.ds = resize(r.step, m+1), resize(r.ones, m+1), resize(r.ds, m)
+	r.step, r.ones, r.ds = square.Resize(r.step, m+1), square.Resize(r.ones, m+1), square.Resize(r.ds, m)
 	for i := range m + 1 {
-		r.step[i] = -target * dot(r.coefficient(i), r.zInverse)
+		r.step[i] = -target * square.Dot(r.coefficient(i), r.zInverse)
 		if i < m {
 			r.step[i] += target / r.lam[i]
 			r.ones[i] = 1
 		}
 	}
 	r.step[m]--
-	solve(r.schur, r.step)
-	solve(r.schur, r.ones)
+	square.Solve(r.schur, r.step)
+	square.Solve(r.schur, r.ones)
 	var drift, response float64
 	for i := range m {
 		drift += r.step[i]
 		response += r.ones[i]
 	}
 	t = -drift / response // keeps Σ λᵢ = 1
-	addScaled(r.step, t, r.ones)
+	square.AddScaled(r.step, t, r.ones)
 
 	clear(r.dz)
 	clear(r.work)
 	for j, y := range r.step {
-		addScaled(r.dz, -y, r.coefficient(j))
-		addScaled(r.work, y, r.products[j*n*n:])
+		square.AddScaled(r.dz, -y, r.coefficient(j))
+		square.AddScaled(r.work, y, r.products[j*n*n:])
 	}
 	for i := range n {
 		for j := range n {
@@ -152,27 +154,27 @@ func (r *relaxation) direction(target float64) (t float64, ok bool) {
 func (r *relaxation) factor() bool {
 	n, size := r.n, len(r.forms)+1
 	copy(r.work, r.z)
-	if !cholesky(r.work, n) {
+	if !square.Cholesky(r.work, n) {
 		return false
 	}
-	setDiagonal(r.zInverse, n, 1)
+	square.SetDiagonal(r.zInverse, n, 1)
 	for i := range n {
-		solve(r.work, r.zInverse[i*n:i*n+n])
+		square.Solve(r.work, r.zInverse[i*n:i*n+n])
 	}
-	r.products, r.schur = resize(r.products, size*n*n), resize(r.schur, size*size)
+	r.products, r.schur = square.Resize(r.products, size*n*n), square.Resize(r.schur, size*size)
 	for i := range size {
 		product := r.products[i*n*n : (i+1)*n*n]
-		mulTransposed(r.left, r.x, r.coefficient(i), n)
-		mulTransposed(product, r.left, r.zInverse, n)
+		square.MulTransposed(r.left, r.x, r.coefficient(i), n)
+		square.MulTransposed(product, r.left, r.zInverse, n)
 		for j := range i + 1 {
-			r.schur[i*size+j] = dot(r.coefficient(j), product)
+			r.schur[i*size+j] = square.Dot(r.coefficient(j), product)
 		}
 		if i < size-1 {
 			r.schur[i*size+i] += r.s[i] / r.lam[i]
 		}
 		r.schur[i*size+i] *= 1 + 1e-14 // keeps it definite near the optimum
 	}
-	return cholesky(r.schur, size)
+	return square.Cholesky(r.schur, size)
 }
 
 // reach returns a step length up to 1 that keeps the matrix definite and the
@@ -187,8 +189,8 @@ func (r *relaxation) reach(matrix, dMatrix, vector, dVector []float64) float64 {
 	}
 	for ; length > 1e-4; length *= 0.75 {
 		copy(r.work, matrix)
-		addScaled(r.work, length, dMatrix)
-		if cholesky(r.work, r.n) {
+		square.AddScaled(r.work, length, dMatrix)
+		if square.Cholesky(r.work, r.n) {
 			return inside * length
 		}
 	}

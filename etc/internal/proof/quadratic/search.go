@@ -3,6 +3,8 @@ package quadratic
 import (
 	"math"
 	"slices"
+
+	"github.com/etcetera-go/etcetera/etc/internal/proof/square"
 )
 
 // A search looks for a witness near a given state, by the Levenberg–Marquardt
@@ -36,15 +38,15 @@ func newSearch(n int) *search {
 
 func (p *probe) measure(forms []*Form) {
 	n := len(p.x)
-	normalize(p.x)
-	p.cosines, p.gradients = resize(p.cosines, len(forms)), resize(p.gradients, len(forms)*n)
+	square.Normalize(p.x)
+	p.cosines, p.gradients = square.Resize(p.cosines, len(forms)), square.Resize(p.gradients, len(forms)*n)
 	for k, f := range forms {
 		g := p.gradients[k*n : k*n+n]
 		for i := range g {
-			g[i] = dot(f.mid[i*n:], p.x)
+			g[i] = square.Dot(f.mid[i*n:], p.x)
 		}
-		if length := math.Sqrt(dot(g, g)); length > 0 {
-			value := dot(g, p.x)
+		if length := math.Sqrt(square.Dot(g, g)); length > 0 {
+			value := square.Dot(g, p.x)
 			p.cosines[k] = value / length
 			for i := range g {
 				g[i] = 2 * (g[i] - value*p.x[i]) / length
@@ -104,23 +106,23 @@ func (s *search) from(forms []*Form, start []float64) []float64 {
 // step sets s.trial to one damped Gauss–Newton step from s.here.
 func (s *search) step(forms []*Form, goal, damping float64) bool {
 	n := s.n
-	setDiagonal(s.normal, n, damping)
+	square.SetDiagonal(s.normal, n, damping)
 	clear(s.move)
 	for k, c := range s.here.cosines {
 		if c < goal {
 			g := s.here.gradients[k*n : k*n+n]
-			addScaled(s.move, goal-c, g)
+			square.AddScaled(s.move, goal-c, g)
 			for i, gi := range g {
-				addScaled(s.normal[i*n:i*n+i+1], gi, g)
+				square.AddScaled(s.normal[i*n:i*n+i+1], gi, g)
 			}
 		}
 	}
-	if !cholesky(s.normal, n) {
+	if !square.Cholesky(s.normal, n) {
 		return false
 	}
-	solve(s.normal, s.move)
+	square.Solve(s.normal, s.move)
 	copy(s.trial.x, s.here.x)
-	addScaled(s.trial.x, 1, s.move)
+	square.AddScaled(s.trial.x, 1, s.move)
 	s.trial.measure(forms)
 	return true
 }

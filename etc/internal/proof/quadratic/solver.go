@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/square"
 )
 
 // An Answer says what is known of the common solutions of some forms. The zero
@@ -97,7 +98,7 @@ func (s *Solver) relax(active, all []*Form) (grown []*Form, empty bool) {
 	values := make([]float64, len(all))
 	for !s.relaxation.refute(active) {
 		for i, f := range all {
-			values[i] = dot(f.mid, s.relaxation.x)
+			values[i] = square.Dot(f.mid, s.relaxation.x)
 		}
 		before := len(active)
 		if active = lowest(active, all, values, s.relaxation.t/2, 3); len(active) == before {
@@ -133,7 +134,7 @@ type axis struct {
 // principalAxes returns the axes of the last relaxed solution, longest first.
 func (s *Solver) principalAxes() ([]axis, bool) {
 	var eigen mat.EigenSym
-	if math.IsNaN(dot(s.relaxation.x, s.relaxation.x)) || !eigen.Factorize(mat.NewSymDense(s.n, s.relaxation.x), true) {
+	if math.IsNaN(square.Dot(s.relaxation.x, s.relaxation.x)) || !eigen.Factorize(mat.NewSymDense(s.n, s.relaxation.x), true) {
 		return nil, false
 	}
 	var vectors mat.Dense
@@ -153,7 +154,7 @@ func (s *Solver) searchAlong(forms []*Form, axes []axis, attempts int) []float64
 	for ; x == nil && attempts > 0; attempts-- {
 		clear(start)
 		for _, a := range axes {
-			addScaled(start, a.spread*s.random.NormFloat64(), a.direction)
+			square.AddScaled(start, a.spread*s.random.NormFloat64(), a.direction)
 		}
 		x = s.search.from(forms, start)
 	}
@@ -172,8 +173,8 @@ func trisect(axes []axis) [3]*Form {
 	for i := range sides {
 		sin, cos := math.Sincos(2 * math.Pi * float64(i) / 3)
 		sides[i] = ball.Zero(len(axes), 1)
-		addScaled(sides[i].Mid, sin/axes[0].spread, axes[0].direction)
-		addScaled(sides[i].Mid, cos/axes[1].spread, axes[1].direction)
+		square.AddScaled(sides[i].Mid, sin/axes[0].spread, axes[0].direction)
+		square.AddScaled(sides[i].Mid, cos/axes[1].spread, axes[1].direction)
 	}
 	var cuts [3]*Form
 	for i := range cuts {
@@ -184,3 +185,6 @@ func trisect(axes []axis) [3]*Form {
 
 // Polish returns a witness near x, or nil.
 func (s *Solver) Polish(forms []*Form, x []float64) []float64 { return s.search.from(forms, x) }
+
+// Refute proves by the relaxation alone that some forms have no common solution.
+func (s *Solver) Refute(forms []*Form) bool { return s.relaxation.refute(forms) }

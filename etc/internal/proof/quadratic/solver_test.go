@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/square"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 )
 
@@ -34,7 +35,7 @@ func randomState(random *rand.Rand, n int) []float64 {
 	for i := range x {
 		x[i] = random.NormFloat64()
 	}
-	normalize(x)
+	square.Normalize(x)
 	return x
 }
 
