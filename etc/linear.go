@@ -16,6 +16,9 @@ type LinearLoop struct {
 	system  petc.System
 	options petc.Options
 	budget  petc.Budget
+	// sampling and rate are what is asked of the loop's stability.
+	sampling petc.Sampling
+	rate     float64
 	// loop and model come from a file, and last while they fit the description.
 	loop  *petc.Loop
 	model *petc.Model
@@ -129,7 +132,7 @@ func (l LinearLoop) EarlyOnly() LinearLoop {
 	return l.withOption(func(o *petc.Options) { o.EarlyOnly = true })
 }
 
-// Budget scales the work that SAIST, LAIST and Optimize may spend on refinement.
+// Budget scales the work that the calls on averages and on stability may spend.
 // The default, 1, takes a few seconds at most.
 func (l LinearLoop) Budget(multiple float64) LinearLoop {
 	l.budget = petc.Budget(multiple)
@@ -193,10 +196,12 @@ func (l LinearLoop) Traffic() (*petc.Model, error) {
 
 // A linearQuestion holds all that a result depends on.
 type linearQuestion struct {
-	Ask     string
-	Loop    *petc.Loop
-	Options petc.Options
-	Budget  petc.Budget
+	Ask      string
+	Loop     *petc.Loop
+	Options  petc.Options
+	Budget   petc.Budget
+	Sampling petc.Sampling
+	Rate     float64
 }
 
 func askLinear[T any, P document[T]](l LinearLoop, q linearQuestion, answer func(context.Context, *petc.Loop) (P, error)) (P, error) {

@@ -80,11 +80,11 @@ func ExampleLinearLoop_Sweep() {
 		return l.Trigger(etc.RelativeError(sigma))
 	})))
 	// Output:
-	// sigma  checks  seconds  cycle length
-	// 0.2    74/27   0.137    27
-	// 0.3    24/7    0.1714   28
-	// 0.4    5       0.25     1
-	// 0.5    6       0.3      1
+	// sigma  checks  seconds  cycle length  stability  decay rate (1/s)
+	// 0.2    74/27   0.137    27            stable     1.376 to 1.405
+	// 0.3    24/7    0.1714   28            stable     1.539 to 1.571
+	// 0.4    5       0.25     1             stable     1.346 to 1.374
+	// 0.5    6       0.3      1             stable     1.197 to 1.215
 }
 
 func ExampleLoadLinear() {
@@ -153,7 +153,7 @@ func ExampleLinearLoop_SweepOptimized() {
 		return l.Depth(int(depth))
 	})))
 	// Output:
-	// depth  checks  seconds  cycle length
-	// 1      5       0.5      1
-	// 2      6       0.6      1
+	// depth  checks  seconds  cycle length  stability  decay rate (1/s)
+	// 1      5       0.5      1             stable     0.9781 to 0.9982
+	// 2      6       0.6      1             stable     0.9546 to 0.971
 }

@@ -85,7 +85,7 @@ func TestSweep(t *testing.T) {
 	if err := errors.Join(json.Unmarshal(etc.Must(json.Marshal(table)), &loaded), loaded.WriteCSV(&csv)); err != nil {
 		t.Fatal(err)
 	}
-	if !strings.HasSuffix(csv.String(), "0.8,5.000000000,5.000000000,0.5,0.5,true\n") {
+	if !strings.Contains(csv.String(), "\n0.8,5.000000000,5.000000000,0.5,0.5,true,stable,0.9") {
 		t.Errorf("the table is\n%s", &csv)
 	}
 	if _, err := loop.Sweep("rho", []float64{0.5, 2, 3}, byRho); !errors.Is(err, etc.ErrInput) || !strings.HasPrefix(err.Error(), "rho = 2:") {

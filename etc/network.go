@@ -55,8 +55,8 @@ func (n NetworkOfLoops) Tick(seconds float64) NetworkOfLoops {
 }
 
 // Late lets the scheduler run a linear loop past its deadline for some checks in a
-// row, each of which is earned back by repay timely ones. Stability is then no
-// longer guaranteed.
+// row, each of which is earned back by repay timely ones. The result says whether
+// the loops are still stable.
 func (n NetworkOfLoops) Late(checks, repay int) NetworkOfLoops {
 	if n.options.Late, n.options.Repay = checks, repay; checks == 0 {
 		n.options.Repay = 0

@@ -22,12 +22,13 @@ func (l LinearLoop) average(name string, find averageFinder) (*petc.Average, err
 }
 
 // Optimize returns the strategy of early samples that is best on the traffic
-// model of the loop's Depth, with its SAIST verified on the real loop.
+// model of the loop's Depth, with its SAIST verified on the real loop. It is never
+// worse than the trigger, unless a LeastRate needs that.
 func (l LinearLoop) Optimize() (*petc.Strategy, error) {
 	// The game needs every sample up to the deadline, and no other.
 	options := l.options
 	options.EarlyOnly, options.NaturalOnly, options.MaxDelay, options.MaxAfter = true, false, 0, 0
-	return askLinear(l, linearQuestion{Ask: "optimize", Options: options, Budget: l.budget}, func(ctx context.Context, loop *petc.Loop) (*petc.Strategy, error) {
+	return askLinear(l, linearQuestion{Ask: "optimize", Options: options, Budget: l.budget, Rate: l.rate}, func(ctx context.Context, loop *petc.Loop) (*petc.Strategy, error) {
 		model := l.model
 		if model == nil || l.options.NaturalOnly || l.options.MaxAfter > 0 {
 			var err error
@@ -35,7 +36,7 @@ func (l LinearLoop) Optimize() (*petc.Strategy, error) {
 				return nil, err
 			}
 		}
-		return petc.Optimize(ctx, model, l.budget)
+		return petc.OptimizeAtRate(ctx, model, l.budget, l.rate)
 	})
 }
 

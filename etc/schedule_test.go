@@ -25,6 +25,7 @@ func ExampleNetwork() {
 	// schedulable: every start wins
 	// 2 loops on 1 channel, tick 0.01 s, a sample holds a channel for 1 tick
 	// most permissive scheduler, 95,744 winning states (refined method)
+	// every loop is proved stable under the scheduler
 }
 
 func ExampleNetworkOfLoops_Schedule() {
@@ -76,7 +77,7 @@ func TestEqualLoopsShareAModel(t *testing.T) {
 func TestALateBudgetGetsLateEdges(t *testing.T) {
 	loop := etc.LoadLinear("../examples/planar2.txt")
 	five := etc.Network(loop, loop, loop, loop, loop)
-	if r := etc.Must(five.Late(1, 4).Schedule()); r.Verdict != sched.Schedulable || len(r.Warnings) != 1 {
+	if r := etc.Must(five.Late(1, 4).Schedule()); r.Verdict != sched.Schedulable || len(r.Warnings) > 0 || r.Stability[4].Verdict() != petc.Stable || r.Stability[4].Sampling.Late != 1 {
 		t.Error(r, r.Warnings)
 	}
 	if r := etc.Must(five.Schedule()); r.Verdict != sched.Unschedulable {

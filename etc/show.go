@@ -1,17 +1,21 @@
 package etc
 
 import (
+	"context"
 	"fmt"
 	"reflect"
 	"slices"
+	"time"
 
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/card"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/kernel"
+	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
 // Show displays loops, models, results, figures and errors. In a notebook each gets
 // a summary, its warnings and its natural figures, in one output. Elsewhere Show
-// prints the text alone. Anything else is printed as by [fmt.Print].
+// prints the text alone. A linear loop also gets a quick verdict on its stability.
+// Anything else is printed as by [fmt.Print].
 //
 // It takes the results of a call as they come: Show(loop.Traffic()) shows the model,
 // or else the error. An error does not stop the program; [Must] does that.
@@ -60,5 +64,14 @@ func showCard(thing any) card.Card {
 	if err != nil {
 		return card.Of(err)
 	}
-	return card.Of(thing)
+	c := card.Of(thing)
+	if loop, linear := thing.(*petc.Loop); linear {
+		if s, err := run(job{timeout: showTime}, func(ctx context.Context) (*petc.Stability, error) { return petc.Glance(ctx, loop) }); err == nil {
+			c.Summary, c.Warnings = c.Summary+"\n"+s.Headline(), s.Warnings
+		}
+	}
+	return c
 }
+
+// showTime bounds a glance, which takes a quarter of it, at a loop with many states or checks.
+const showTime = 4 * time.Second

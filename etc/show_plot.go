@@ -100,6 +100,10 @@ func PlotWaitTrigger(loop Loop, err ...error) Figure {
 // it can. See [figure.Cycle].
 func PlotCycle(average *petc.Average, err ...error) Figure { return plot(figure.Cycle, average, err) }
 
+// PlotDecay draws the worst run that a proof of stability or instability has found. See
+// [figure.Decay].
+func PlotDecay(s *petc.Stability, err ...error) Figure { return plot(figure.Decay, s, err) }
+
 // PlotStrategy draws when a strategy samples each state, as cones. See
 // [figure.Strategy].
 func PlotStrategy(s *petc.Strategy, err ...error) Figure { return plot(figure.Strategy, s, err) }

@@ -100,7 +100,7 @@ func TestSimulateUnderAGivenScheduler(t *testing.T) {
 func TestSimulateLateSamples(t *testing.T) {
 	run := etc.Must(etc.Network(simulatedPair()).Late(2, 1).Simulate([][]float64{{1, 1}, {1, -1}}, 5))
 	late := len(run.Loops[0].SampleTimes(sim.Late)) + len(run.Loops[1].SampleTimes(sim.Late))
-	if late == 0 || run.Missed() < late || len(run.Collisions) > 0 || !strings.Contains(strings.Join(run.Warnings, ""), "stability") {
+	if late == 0 || run.Missed() < late || len(run.Collisions) > 0 || len(run.Warnings) > 0 {
 		t.Errorf("got %v with %q", run, run.Warnings)
 	}
 }

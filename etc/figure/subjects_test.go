@@ -109,6 +109,11 @@ func gallery() map[string]Figure {
 	long.Cycle = []int{8, 1, 1, 1, 1, 2, 8, 1, 1, 1, 1, 2}
 	sweep := &petc.Sweep{Parameter: "σ", Rows: []petc.SweepRow{{Value: 0.3, Average: saist()}, {Value: 0.1, Average: &open}}}
 	run := simulate(scheduler(), 2)
+	late := func(checks int) *petc.Stability {
+		return must(petc.Certify(background, eleven().Loop(), petc.Sampling{Late: checks}, petc.Aim{Gap: 0.1}))
+	}
+	long.Stability = late(8)
+	sweep.Rows = append(sweep.Rows, petc.SweepRow{Value: 0.4, Average: &long})
 	waitTrigger := func(m Model) Figure { return WaitTrigger(must(sched.NewWaitTrigger(background, m, sched.Options{}))) }
 	return map[string]Figure{
 		"cones": Regions(first()), "deep cones": Regions(deep), "plane": Regions(spatial()).Plane([]float64{1, 1, 0}, []float64{0, -0.5, 1}),
@@ -120,6 +125,7 @@ func gallery() map[string]Figure {
 		"automaton": Automaton(twoRegions()), "one state": Automaton(scalar), "five states": Automaton(linearModel(paper.Second(0.04), petc.Options{NaturalOnly: true})),
 		"wait-trigger": waitTrigger(twoRegions()), "wait-trigger matrix": waitTrigger(eleven()),
 		"cycle": Cycle(saist()), "long cycle": Cycle(&long), "no cycle": Cycle(&open), "scalar cycle": Cycle(must(petc.SAIST(background, scalar.Loop(), 0))),
+		"decay": Decay(late(0)), "growth": Decay(long.Stability),
 		"strategy": Strategy(optimized()), "rules": Rules(optimized()),
 		"sweep": Sweep(sweep), "one value": Sweep(&petc.Sweep{Parameter: "h", Rows: sweep.Rows[:1]}),
 		"winning set": WinningSet(scheduler()), "alone": WinningSet(schedule(sched.Options{}, steady(90))),

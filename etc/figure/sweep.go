@@ -18,6 +18,7 @@ const maxMarkedValues = 100
 
 // Sweep draws an average inter-sample time against a parameter. The line follows
 // the proved lower bound, and a band reaches to the upper one where they differ.
+// Rows that are unstable, or not proved stable, are marked.
 func Sweep(s *petc.Sweep) Figure { return Sweeps(map[string]*petc.Sweep{"proved lower bound": s}) }
 
 // Sweeps draws up to eight sweeps of one parameter together, each under its name.
@@ -58,7 +59,20 @@ func Sweeps(named map[string]*petc.Sweep) Figure {
 	})
 }
 
-type sweepPoint struct{ value, lower, upper float64 }
+type sweepPoint struct {
+	value, lower, upper float64
+	verdict             petc.Verdict // empty if the row has none
+}
+
+// doubtMarks single out the rows that are not proved stable.
+var doubtMarks = []struct {
+	verdict petc.Verdict
+	label   string
+	marker  chart.Marker
+}{
+	{petc.Unstable, "unstable", chart.Marker{Shape: chart.Cross, Color: chart.Ink}},
+	{petc.Undecided, "not proved stable", chart.Marker{Shape: chart.Triangle, Color: chart.Muted}},
+}
 
 func (p sweepPoint) exact() bool { return p.lower == p.upper }
 
@@ -81,7 +95,10 @@ func sweepPoints(s *petc.Sweep) ([]sweepPoint, error) {
 			return nil, badinput.Errorf("the sweep has no result for the value %v", row.Value)
 		}
 		lower, upper := row.Average.Seconds()
-		points = append(points, sweepPoint{row.Value, lower, upper})
+		points = append(points, sweepPoint{value: row.Value, lower: lower, upper: upper})
+		if s := row.Average.Stability; s != nil {
+			points[len(points)-1].verdict = s.Verdict()
+		}
 	}
 	slices.SortStableFunc(points, func(a, b sweepPoint) int { return cmp.Compare(a.value, b.value) })
 	return points, nil
@@ -96,6 +113,11 @@ func sweepLegend(curves [][]sweepPoint) []chart.Entry {
 	}
 	if slices.ContainsFunc(slices.Concat(curves...), func(p sweepPoint) bool { return !p.exact() }) {
 		entries = append(entries, chart.Patch("up to the upper bound", chart.Veil(chart.Muted, 0.25)))
+	}
+	for _, m := range doubtMarks {
+		if slices.ContainsFunc(slices.Concat(curves...), func(p sweepPoint) bool { return p.verdict == m.verdict }) {
+			entries = append(entries, chart.Mark(m.label, m.marker))
+		}
 	}
 	return entries
 }
@@ -120,5 +142,14 @@ func drawSweep(a chart.Area, pen canvas.Pen, points []sweepPoint) {
 		a.Lines(canvas.Pen{Color: pen.Color, Width: 0.6}, ranges...)
 		chart.Marker{Shape: chart.Dot, Color: pen.Color}.Draw(a.Drawing, 3.4-pen.Dash/4, exact...)
 		chart.Marker{Shape: chart.Ring, Color: pen.Color}.Draw(a.Drawing, 2.4, open...)
+	}
+	for _, m := range doubtMarks {
+		var marked []canvas.Point
+		for _, p := range points {
+			if p.verdict == m.verdict {
+				marked = append(marked, a.At(p.value, p.lower))
+			}
+		}
+		m.marker.Draw(a.Drawing, 4.5, marked...)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
@@ -38,6 +39,9 @@ type Average struct {
 	Warnings []string
 	// Loop is the loop that was analysed.
 	Loop *Loop
+	// Stability is a quick verdict on the same runs. It is nil in a saved result that had
+	// none, or a false one.
+	Stability *Stability
 }
 
 // A Budget limits the work of a refinement, as a multiple of the default, which
@@ -59,16 +63,34 @@ func (b Budget) validate() error {
 // can reach. The regions on those cycles are split until the bounds meet, or
 // until the budget, the precision or the time of ctx runs out.
 func SAIST(ctx context.Context, loop *Loop, budget Budget) (*Average, error) {
-	return loop.average(ctx, cone.Strategy{}, budget, false)
+	return loop.judgedAverage(ctx, budget, false)
 }
 
 // LAIST bounds the largest average inter-sample time, as [SAIST] does the smallest.
 func LAIST(ctx context.Context, loop *Loop, budget Budget) (*Average, error) {
-	return loop.average(ctx, cone.Strategy{}, budget, true)
+	return loop.judgedAverage(ctx, budget, true)
+}
+
+// judgedAverage is an average under the trigger, with its verdict.
+func (l *Loop) judgedAverage(ctx context.Context, budget Budget, largest bool) (*Average, error) {
+	stability, err := Glance(ctx, l)
+	if err != nil {
+		return nil, err
+	}
+	a, err := l.average(ctx, cone.Strategy{}, budget, cone.Goal{Largest: largest})
+	return a.judged(stability), err
+}
+
+// judged sets the verdict of an average. Either may be nil.
+func (a *Average) judged(s *Stability) *Average {
+	if a != nil {
+		a.Stability, a.Warnings = s, append(slices.DeleteFunc(a.Warnings, isCaution), s.caution()...)
+	}
+	return a
 }
 
 // average bounds the smallest or the largest average under a strategy.
-func (l *Loop) average(ctx context.Context, s cone.Strategy, budget Budget, largest bool) (*Average, error) {
+func (l *Loop) average(ctx context.Context, s cone.Strategy, budget Budget, goal cone.Goal) (*Average, error) {
 	if !l.valid() {
 		return nil, errNoLoop
 	}
@@ -77,15 +99,16 @@ func (l *Loop) average(ctx context.Context, s cone.Strategy, budget Budget, larg
 	}
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
-	b, err := cone.Extreme(ctx, l.dynamics, s, cone.Goal{Largest: largest, Budget: float64(cmp.Or(budget, 1))})
+	goal.Budget = float64(cmp.Or(budget, 1))
+	b, err := cone.Extreme(ctx, l.dynamics, s, goal)
 	if err != nil {
 		return nil, err
 	}
-	return l.newAverage(b, largest), nil
+	return l.newAverage(b, goal.Largest), nil
 }
 
 func (l *Loop) newAverage(b cone.Bounds, largest bool) *Average {
-	a := &Average{largest, b.Lower, b.Upper, b.Cycle, b.State, b.Attracting, b.Simulated, b.Pieces, l.Warnings(), l}
+	a := &Average{largest, b.Lower, b.Upper, b.Cycle, b.State, b.Attracting, b.Simulated, b.Pieces, l.Warnings(), l, nil}
 	if !a.Exact() {
 		a.Warnings = append(a.Warnings, "the bounds did not meet: "+b.Stop)
 	} else if a.Cycle == nil {
@@ -113,7 +136,7 @@ func (a *Average) Seconds() (lower, upper float64) {
 	return seconds(a.Lower), seconds(a.Upper)
 }
 
-// String states the bounds, and the cycle if there is one.
+// String states the bounds, the cycle if there is one, and the verdict on stability.
 func (a *Average) String() string {
 	if !a.valid() {
 		return "no average"
@@ -139,7 +162,18 @@ func (a *Average) String() string {
 		}
 		fmt.Fprintf(&b, "\n%s from the state %.6g; it %s its neighbours", cycleText(a.Cycle), a.State, pull)
 	}
+	if a.Stability != nil {
+		b.WriteString("\n" + a.Stability.Headline())
+	}
 	return b.String()
+}
+
+// checks writes both bounds, or one if they meet.
+func (a *Average) checks() string {
+	if a.Exact() {
+		return a.Lower.RatString()
+	}
+	return a.Lower.RatString() + " to " + a.Upper.RatString()
 }
 
 func cycleText(cycle []int) string {

@@ -27,12 +27,14 @@ type savedAverage struct {
 	Regions      int       `json:"refined_regions"`
 	Warnings     []string  `json:"warnings,omitempty"`
 	Loop         *Loop     `json:"loop"`
+
+	Stability *savedStability `json:"stability,omitempty"`
 }
 
 func (a *Average) document() *savedAverage {
 	lower, upper := a.Seconds()
 	doc := &savedAverage{saved.NewHeader(averageKind), "", a.Lower.RatString(), a.Upper.RatString(), a.Exact(),
-		append([]int{}, a.Cycle...), a.State, a.Attracting, lower, upper, a.Largest, a.Simulated, a.Regions, a.Warnings, a.Loop}
+		append([]int{}, a.Cycle...), a.State, a.Attracting, lower, upper, a.Largest, a.Simulated, a.Regions, a.Warnings, a.Loop, a.Stability.part()}
 	doc.Digest = saved.Digest(doc)
 	return doc
 }
@@ -55,7 +57,7 @@ func (a *Average) UnmarshalJSON(data []byte) error {
 	}
 	loaded, err := doc.average()
 	if err == nil && doc.Digest != loaded.document().Digest {
-		loaded, err = loaded.confirmAlone(doc.Digest != "")
+		loaded, err = loaded.confirm(doc.Digest != "")
 	}
 	if err == nil {
 		*a = *loaded
@@ -65,7 +67,7 @@ func (a *Average) UnmarshalJSON(data []byte) error {
 
 // average returns what the document claims.
 func (doc *savedAverage) average() (*Average, error) {
-	a := &Average{doc.Largest, parseFraction(doc.Lower), parseFraction(doc.Upper), doc.Cycle, doc.State, doc.Attracting, doc.Simulated, doc.Regions, doc.Warnings, doc.Loop}
+	a := &Average{doc.Largest, parseFraction(doc.Lower), parseFraction(doc.Upper), doc.Cycle, doc.State, doc.Attracting, doc.Simulated, doc.Regions, doc.Warnings, doc.Loop, doc.Stability.claim(doc.Loop)}
 	if !a.valid() || a.Lower.Cmp(a.Upper) > 0 {
 		return nil, badinput.Errorf(`a saved average needs a "loop", and fractions "lower" and "upper" in that order`)
 	}

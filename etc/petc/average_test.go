@@ -176,7 +176,7 @@ func TestBoundsWhenWorkIsCutShort(t *testing.T) {
 
 func TestOptionsThatStopAtTheSAIST(t *testing.T) {
 	cheapest := func(m *Model) string {
-		return slices.MinFunc(must(solveSamplingGame(t.Context(), m)), func(a, b Rule) int { return a.Value.Cmp(b.Value) }).Value.RatString()
+		return slices.MinFunc(must(solveSamplingGame(t.Context(), m, Sampling{})), func(a, b Rule) int { return a.Value.Cmp(b.Value) }).Value.RatString()
 	}
 	smart := checked(t, modelOf(t, lyapunovLoop(), Options{Depth: 100, NaturalOnly: true, RefineCycle: true}))
 	if got := cheapest(smart); got != "7/3" || !smart.Exact() || len(smart.regions) > 1000 {
@@ -236,7 +236,8 @@ func TestStrategiesLoadBackWhole(t *testing.T) {
 		if again := must(s.Verify(t.Context(), 0)); !again.Exact() || again.Lower.Cmp(s.SAIST().Lower) != 0 {
 			t.Errorf("saved as %v, verified as %v", s.SAIST(), again)
 		}
-		if !bytes.Equal(digests.ReplaceAll(must(json.Marshal(&s)), nil), digests.ReplaceAll(bytes.TrimSpace(data), nil)) {
+		again, old := digests.ReplaceAll(must(json.Marshal(&s)), nil), digests.ReplaceAll(bytes.TrimSpace(data), nil)
+		if !bytes.HasPrefix(again, old[:len(old)-1]) || s.Stability().Verdict() != Stable { // a missing verdict is added at the end
 			t.Errorf("%v is saved differently the second time", &s)
 		}
 	}

@@ -54,7 +54,7 @@ func (m *Model) confirm() error {
 	return nil
 }
 
-// confirm proves the values and the SAIST of a loaded strategy.
+// confirm proves the values, the SAIST and the stability of a loaded strategy.
 func (s *Strategy) confirm() error {
 	ctx, stop := interrupt.Watch(context.Background())
 	defer stop()
@@ -78,15 +78,44 @@ func (s *Strategy) confirm() error {
 	if !whole || !proved.within(s.saist) {
 		s.warnings = append(s.warnings, saved.Weakened("strategy"))
 	}
-	s.saist = proved
+	stability := s.Stability()
+	if stability != nil {
+		stability.Sampling = s.sampling()
+	}
+	if !stability.holds(ctx) {
+		if stability, err = s.judge(ctx, nil, glance, false); err != nil {
+			return err
+		}
+	}
+	s.saist = proved.judged(stability)
 	return nil
 }
 
-// confirmAlone proves a loaded average that came without a strategy. Unless the file is
-// known to be edited, it may still be that under one, which was not saved with it.
-func (a *Average) confirmAlone(edited bool) (*Average, error) {
+// holds reports whether a claim, which may be nil, passes its checks.
+func (s *Stability) holds(ctx context.Context) bool {
+	if s == nil {
+		return false
+	}
+	d, runs, err := s.Loop.runsUnder(s.Sampling)
+	return err == nil && s.check(ctx, d, runs) == nil
+}
+
+// confirm proves a loaded average that came without a strategy. It drops a verdict on
+// stability that fails its checks.
+func (a *Average) confirm(edited bool) (*Average, error) {
 	ctx, stop := interrupt.Watch(context.Background())
 	defer stop()
+	stability := a.Stability
+	if !stability.holds(ctx) {
+		stability = nil
+	}
+	proved, err := a.confirmBounds(ctx, edited)
+	return proved.judged(stability), err
+}
+
+// confirmBounds proves those of an average. Unless its file is known to be edited, it may
+// be that under a strategy, which was not saved with it.
+func (a *Average) confirmBounds(ctx context.Context, edited bool) (*Average, error) {
 	proved, err := a.proveAgain(ctx, cone.Strategy{}, func(*Average) {})
 	switch {
 	case err != nil || proved.within(a):
@@ -131,7 +160,7 @@ func (a *Average) proveUnderOptimum(ctx context.Context, depth int) (*Average, e
 	if err != nil {
 		return nil, err
 	}
-	rules, err := solveSamplingGame(ctx, m)
+	rules, err := solveSamplingGame(ctx, m, Sampling{Early: true})
 	if err != nil {
 		return nil, err
 	}

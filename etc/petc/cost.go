@@ -99,7 +99,7 @@ func (l *Loop) holdCosts(count int) []ball.Matrix {
 		flow, cost := s.flow.Round(), s.cost.Round()
 		costs = append(costs, cost)
 		for _, rest := range rests[:min(len(rests), count-len(costs))] {
-			costs = append(costs, cost.Sub(rest.Congruent(flow).Neg()))
+			costs = append(costs, cost.Add(rest.Congruent(flow)))
 		}
 	}
 	return costs

@@ -14,6 +14,8 @@ import (
 // gameGrace is the time past a deadline that solves all but the largest games.
 const gameGrace = 250 * time.Millisecond
 
+var errNoSample = errors.New("the model has no sample that a strategy may take")
+
 // latestRules samples each region as late as the game allows, and promises only the
 // shortest of those times.
 func latestRules(m *Model, game meanpayoff.Game) []Rule {
@@ -28,11 +30,12 @@ func latestRules(m *Model, game meanpayoff.Game) []Rule {
 	return rules
 }
 
-// solveSamplingGame returns the optimal rule for each region of a model, if there is time.
-func solveSamplingGame(ctx context.Context, m *Model) ([]Rule, error) {
+// solveSamplingGame returns the optimal rule for each region of a model among the timely
+// samples that are allowed, if there is time.
+func solveSamplingGame(ctx context.Context, m *Model, allowed Sampling) ([]Rule, error) {
 	game := make(meanpayoff.Game, len(m.regions))
 	for _, e := range m.edges {
-		if e.After > m.regions[e.From].Deadline() {
+		if from := m.regions[e.From]; e.After > from.Deadline() || !allowed.Allows(from, e.After) {
 			continue
 		}
 		actions := game[e.From]
@@ -45,7 +48,7 @@ func solveSamplingGame(ctx context.Context, m *Model) ([]Rule, error) {
 	}
 	for i, actions := range game {
 		if len(actions) == 0 {
-			return nil, badinput.Errorf("the model has no sample by the deadline of the region %v: build it without kmaxextra", m.regions[i])
+			return nil, badinput.Errorf("%w in the region %v: build it without kmaxextra, etc_only and reduced_actions", errNoSample, m.regions[i])
 		}
 	}
 	ctx, cancel := parallel.Extend(ctx, gameGrace)

@@ -13,4 +13,6 @@ const (
 	// maxDepth bounds the length of a word. It is the depth that the paper passes
 	// when it lets the refinement stop by itself.
 	maxDepth = 100
+	// maxPlan bounds the samples in one turn of a plan, each of which is a 256-bit product.
+	maxPlan = 1 << 20
 )

@@ -236,7 +236,7 @@ func (l *Loop) Warnings() []string {
 		return nil
 	}
 	var warnings []string
-	if radius := spectralRadius(l.dynamics.Flow(1)); radius >= 1 {
+	if radius := spectralRadius(l.dynamics.Flow(1)); radius > 1+neutralGrowth && (radius > 1+driftGrowth || l.equilibrium() == nil) {
 		when := "even if sampled at every check"
 		if l.trigger.kind == clockTrigger {
 			when = fmt.Sprintf("when sampled every %v s", l.period)

@@ -77,6 +77,13 @@ func (l *Loop) MarshalJSON() ([]byte, error) {
 		l.period, l.kmax, t, rowsOf(l.lyapunov), rowsOf(l.dissipation), l.derived, rowsOf(l.stateCost), rowsOf(l.inputCost)})
 }
 
+// Equal reports whether two loops have the same plant, gain, times and trigger matrices.
+func (l *Loop) Equal(other *Loop) bool {
+	same := func(a, b *mat.Dense) bool { return mat.Equal(a, b) }
+	return l.valid() && other.valid() && l.period == other.period && l.kmax == other.kmax &&
+		same(l.a, other.a) && same(l.b, other.b) && same(l.k, other.k) && slices.EqualFunc(l.q, other.q, same)
+}
+
 // UnmarshalJSON loads a saved loop.
 func (l *Loop) UnmarshalJSON(data []byte) error {
 	var doc savedLoop

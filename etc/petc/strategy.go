@@ -10,7 +10,6 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
-	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
@@ -20,8 +19,7 @@ type Rule struct {
 	// After is the sampling time in checks, at most the region's deadline.
 	After int
 	// Value is the average inter-sample time, in checks, that the strategy
-	// guarantees on the traffic model from this region. No strategy on that model
-	// guarantees more, but the real loop may do better.
+	// guarantees on the traffic model from this region. The real loop may do better.
 	Value *big.Rat
 }
 
@@ -37,34 +35,6 @@ type Strategy struct {
 }
 
 var errNoStrategy = badinput.Errorf("there is no strategy: make one with Optimize")
-
-// Optimize finds the strategy that guarantees the largest average inter-sample
-// time on the model, by a mean-payoff game in which the strategy picks each
-// sampling time up to the deadline and its opponent picks the next region. Among
-// equally good times it takes the latest. It then verifies the strategy's SAIST
-// on the real loop, within the budget.
-func Optimize(ctx context.Context, model *Model, budget Budget) (*Strategy, error) {
-	if !model.valid() {
-		return nil, errNoModel
-	}
-	if err := budget.validate(); err != nil {
-		return nil, err
-	}
-	ctx, stop := interrupt.Watch(ctx)
-	defer stop()
-	rules, err := solveSamplingGame(ctx, model)
-	if err != nil {
-		return nil, err
-	}
-	s := newStrategy(model.loop, rules, model.warnings)
-	whole := s.policy
-	whole.Whole = true
-	if s.saist, err = model.loop.average(ctx, whole, budget, false); err != nil {
-		return nil, err
-	}
-	s.guarantee(s.saist)
-	return s, nil
-}
 
 // guarantee raises a lower bound to the game's own, which is the better one if the
 // refinement had no time.
@@ -95,6 +65,9 @@ func (s *Strategy) Rules() []Rule { return orZero(s).rules }
 // SAIST returns the bounds that [Optimize] proved for the real loop under the
 // strategy.
 func (s *Strategy) SAIST() *Average { return orZero(s).saist }
+
+// Stability returns a quick verdict under the strategy, which [Stability.Tighten] improves.
+func (s *Strategy) Stability() *Stability { return orZero(s.SAIST()).Stability }
 
 // Warnings lists those of the model that the strategy came from, and of its SAIST.
 func (s *Strategy) Warnings() []string {
@@ -127,11 +100,30 @@ func (s *Strategy) Verify(ctx context.Context, budget Budget) (*Average, error) 
 	if !s.valid() {
 		return nil, errNoStrategy
 	}
-	a, err := s.loop.average(ctx, s.policy, budget, false)
+	a, err := s.loop.average(ctx, s.policy, budget, cone.Goal{})
 	if errors.As(err, new(cone.Contradiction)) {
 		return nil, badinput.Errorf("the strategy has no rule for some states: %w", err)
 	}
-	return a, err
+	return a.judged(s.Stability()), err
+}
+
+func (s *Strategy) earlyRules() (count int) {
+	for _, rule := range s.rules {
+		if rule.After < rule.Word[0] {
+			count++
+		}
+	}
+	return count
+}
+
+// sampling returns the rules as choices, unless they are the trigger's.
+func (s *Strategy) sampling() (sampling Sampling) {
+	if s.earlyRules() > 0 {
+		for _, rule := range s.rules {
+			sampling.Choices = append(sampling.Choices, Choice{rule.Word, []int{rule.After}})
+		}
+	}
+	return sampling
 }
 
 // shownRules is the most rules that a summary lists.
@@ -142,15 +134,9 @@ func (s *Strategy) String() string {
 	if !s.valid() {
 		return "no strategy"
 	}
-	early := 0
-	for _, rule := range s.rules {
-		if rule.After < rule.Word[0] {
-			early++
-		}
-	}
 	var b strings.Builder
 	fmt.Fprintf(&b, "sampling strategy of depth %d: early in %d of %s\n%v",
-		longestWord(s.regions), early, wording.Count(len(s.rules), "region"), s.saist)
+		longestWord(s.regions), s.earlyRules(), wording.Count(len(s.rules), "region"), s.saist)
 	if len(s.rules) <= shownRules {
 		fmt.Fprintf(&b, "\n%8s %6s  %s", "region", "after", "game value")
 		for i, rule := range s.rules {

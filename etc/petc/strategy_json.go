@@ -15,6 +15,8 @@ type savedStrategy struct {
 	Rules    []savedRule   `json:"strategy"`
 	SAIST    *savedAverage `json:"saist"` // holds the loop
 	Warnings []string      `json:"warnings,omitempty"`
+
+	Stability *savedStability `json:"stability,omitempty"`
 }
 
 type savedRule struct {
@@ -24,7 +26,9 @@ type savedRule struct {
 }
 
 func (s *Strategy) document() savedStrategy {
-	doc := savedStrategy{Header: saved.NewHeader(strategyKind), SAIST: s.saist.document(), Warnings: s.warnings}
+	saist := *s.saist
+	saist.Stability = nil
+	doc := savedStrategy{Header: saved.NewHeader(strategyKind), SAIST: saist.document(), Warnings: s.warnings, Stability: s.Stability().part()}
 	for _, rule := range s.rules {
 		doc.Rules = append(doc.Rules, savedRule{rule.Word, rule.After, rule.Value.RatString()})
 	}
@@ -32,7 +36,7 @@ func (s *Strategy) document() savedStrategy {
 	return doc
 }
 
-// MarshalJSON saves the strategy with its SAIST and its loop.
+// MarshalJSON saves the strategy with its SAIST, its stability and its loop.
 func (s *Strategy) MarshalJSON() ([]byte, error) {
 	if !s.valid() {
 		return nil, errNoStrategy
@@ -67,6 +71,7 @@ func (s *Strategy) UnmarshalJSON(data []byte) error {
 			return badinput.Errorf(`the rule for the region %v needs a fraction as its "value", and an "after" from 1 to its deadline`, loaded.regions[i])
 		}
 	}
+	saist.Stability = doc.Stability.claim(saist.Loop)
 	if loaded.saist = saist; doc.Digest != loaded.document().Digest {
 		if err := loaded.confirm(); err != nil {
 			return err

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 	"text/tabwriter"
 
@@ -58,37 +59,46 @@ func (s *Sweep) String() string {
 	}
 	var b strings.Builder
 	table := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(table, "%s\tchecks\tseconds\tcycle length", s.Parameter)
+	fmt.Fprintf(table, "%s\tchecks\tseconds\tcycle length\tstability\tdecay rate (1/s)", s.Parameter)
 	for _, row := range s.Rows {
 		a, cycle := row.Average, "-"
 		lower, upper := a.Seconds()
-		checks, seconds := a.Lower.RatString(), fmt.Sprintf("%.4g", lower)
+		seconds := fmt.Sprintf("%.4g", lower)
 		if !a.Exact() {
-			checks, seconds = checks+" to "+a.Upper.RatString(), fmt.Sprintf("%.4g to %.4g", lower, upper)
+			seconds = fmt.Sprintf("%.4g to %.4g", lower, upper)
 		}
 		if a.Cycle != nil {
 			cycle = fmt.Sprint(len(a.Cycle))
 		}
-		fmt.Fprintf(table, "\n%.6g\t%s\t%s\t%s", row.Value, checks, seconds, cycle)
+		fmt.Fprintf(table, "\n%.6g\t%s\t%s\t%s\t%s\t%s", row.Value, a.checks(), seconds, cycle, a.Stability.Verdict(), a.Stability.rates())
 	}
 	table.Flush()
 	return b.String()
 }
 
-// WriteCSV writes the table with both bounds, in checks and in seconds. A
+// WriteCSV writes the table with both bounds, in checks and in seconds, and then the
+// verdict with the bounds on the decay rate. One of those that is not known is empty. A
 // parameter that a spreadsheet would run as a formula gets an apostrophe in front.
 func (s *Sweep) WriteCSV(w io.Writer) error {
 	if err := s.check(); err != nil {
 		return err
 	}
-	records := [][]string{{spreadsheet.Text(s.Parameter), "lower", "upper", "lower_seconds", "upper_seconds", "exact"}}
+	records := [][]string{{spreadsheet.Text(s.Parameter), "lower", "upper", "lower_seconds", "upper_seconds", "exact", "stability", "rate_lower", "rate_upper"}}
 	for _, row := range s.Rows {
 		a := row.Average
 		lower, upper := a.Seconds()
+		slowest, fastest := a.Stability.bounds()
 		records = append(records, []string{fmt.Sprint(row.Value), a.Lower.FloatString(9), a.Upper.FloatString(9),
-			fmt.Sprint(lower), fmt.Sprint(upper), fmt.Sprint(a.Exact())})
+			fmt.Sprint(lower), fmt.Sprint(upper), fmt.Sprint(a.Exact()), string(a.Stability.Verdict()), cell(slowest), cell(fastest)})
 	}
 	return csv.NewWriter(w).WriteAll(records)
+}
+
+func cell(x float64) string {
+	if math.IsInf(x, 0) {
+		return ""
+	}
+	return fmt.Sprint(x)
 }
 
 const sweepKind = "sweep"

@@ -57,7 +57,8 @@ var unsafeInComment = lazy.Regexp(`[^ -~]|[*\\?]`)
 func (s *Scheduler) tables(name string) (exportTables, error) {
 	n := s.network
 	t := exportTables{Name: name, Notes: []string{"The " + s.kind() + " for", n.String() + "."}, Tick: s.Tick(), Hold: n.hold, Channels: s.Channels(), MaxDim: 1}
-	for _, warning := range n.warnings {
+	t.Notes = append(t.Notes, "Stability: "+summarise(s.stability)+".")
+	for _, warning := range s.Warnings() {
 		t.Notes = append(t.Notes, "Warning: "+unsafeInComment().ReplaceAllString(warning, "_")+".")
 	}
 	distinct := n.distinct()

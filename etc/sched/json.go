@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math/big"
 	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
@@ -15,6 +14,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
 	"github.com/etcetera-go/etcetera/etc/internal/game/safety"
 	"github.com/etcetera-go/etcetera/etc/internal/headroom"
+	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
@@ -30,6 +30,8 @@ type savedModel struct {
 	Linear    *petc.Model `json:"linear,omitempty"`
 	Table     *Table      `json:"table,omitempty"`
 	Nonlinear *cetc.Model `json:"nonlinear,omitempty"`
+	// Safe has the only times at which a linear loop is sampled, if it may not be at all.
+	Safe []petc.Choice `json:"safe_samples,omitempty"`
 	// Early and Warnings keep what was proved of a nonlinear loop on the tick.
 	Early    [][][]int `json:"early,omitempty"`
 	Warnings []string  `json:"warnings,omitempty"`
@@ -60,6 +62,8 @@ type savedScheduler struct {
 	Loops   []int        `json:"loops"` // index into Models
 	Winning diagram.Set  `json:"winning,omitempty"`
 	Plan    *cyclic.Plan `json:"plan,omitempty"`
+
+	Stability savedVerdicts `json:"stability,omitempty"`
 }
 
 // MarshalJSON saves the scheduler with its models.
@@ -71,9 +75,13 @@ func (s *Scheduler) MarshalJSON() ([]byte, error) {
 	if s.plan != nil {
 		doc.Plan = s.plan.Plan
 	}
+	var err error
+	if doc.Stability, err = saveVerdicts(s.stability); err != nil {
+		return nil, err
+	}
 	distinct, size := s.network.distinct(), 0
 	for _, w := range distinct {
-		var m savedModel
+		m := savedModel{Safe: w.traffic.safe}
 		switch source := w.source.(type) {
 		case linearSource:
 			m.Linear, size = source.Model, size+len(source.Edges())*(savedEdgeBytes+savedNumberBytes*source.Dim())
@@ -95,7 +103,8 @@ func (s *Scheduler) MarshalJSON() ([]byte, error) {
 }
 
 // UnmarshalJSON loads a saved scheduler, and proves again that it is safe for the
-// models saved with it. Those are loaded as they are on their own.
+// models saved with it. Those, and the verdicts on stability, are loaded as they are on
+// their own. A verdict that is missing, or is not this scheduler's, is found anew.
 func (s *Scheduler) UnmarshalJSON(data []byte) error {
 	if s == nil {
 		return errNilTarget
@@ -126,6 +135,16 @@ func (s *Scheduler) UnmarshalJSON(data []byte) error {
 			return badinput.Errorf("the saved winning set is damaged: %w", err)
 		}
 	}
+	verdicts, err := doc.Stability.load()
+	if err != nil {
+		return err
+	}
+	verdicts = append(verdicts, make([]*petc.Stability, len(n.loops))...)
+	ctx, stop := interrupt.Watch(context.Background())
+	defer stop()
+	if err := loaded.judge(ctx, func(loop int) *petc.Stability { return verdicts[loop] }); err != nil {
+		return err
+	}
 	*s = loaded
 	return nil
 }
@@ -154,7 +173,11 @@ func (doc savedScheduler) network() (*network, error) {
 		if nonlinear, ok := s.(nonlinearSource); ok {
 			return doc.Models[doc.Loops[loop]].restore(nonlinear, o.Tick)
 		}
-		return s.traffic(context.Background(), o.Tick, o.Late)
+		t, err := s.traffic(context.Background(), o.Tick, o.Late)
+		if linear, ok := s.(linearSource); ok && err == nil {
+			t.keepTo(doc.Models[doc.Loops[loop]].Safe, linear.Regions())
+		}
+		return t, err
 	})
 }
 
@@ -210,83 +233,4 @@ func (n *network) checkWinning(z diagram.Set) error {
 		return errors.New("it does not solve the game of the saved models")
 	}
 	return nil
-}
-
-type savedResult struct {
-	saved.Header
-	Verdict       Verdict    `json:"verdict"`
-	WinningStates string     `json:"winning_states,omitempty"`
-	Reason        string     `json:"reason"`
-	Method        Method     `json:"method"`
-	Network       string     `json:"network,omitempty"`
-	Tick          float64    `json:"tick"`
-	LosingStart   []int      `json:"losing_start,omitempty"`
-	Warnings      []string   `json:"warnings,omitempty"`
-	Scheduler     *Scheduler `json:"scheduler,omitempty"`
-}
-
-// maxCountDigits is above the digits of maxStates to the power maxGameLoops.
-const maxCountDigits = 500
-
-// MarshalJSON saves the result, with its scheduler if it has one. The count of
-// winning states is a string, since it may not fit a JSON reader's numbers.
-func (r *Result) MarshalJSON() ([]byte, error) {
-	if r == nil || r.Verdict == "" {
-		return nil, badinput.Errorf("there is no result: make one with Solve")
-	}
-	doc := savedResult{saved.NewHeader(resultKind), r.Verdict, "", r.Reason, r.Method, r.network, r.Tick, r.LosingStart, r.Warnings, r.Scheduler}
-	if r.WinningStates != nil {
-		doc.WinningStates = r.WinningStates.String()
-	}
-	return json.Marshal(doc)
-}
-
-// UnmarshalJSON loads a saved result.
-func (r *Result) UnmarshalJSON(data []byte) error {
-	if r == nil {
-		return errNilTarget
-	}
-	var doc savedResult
-	if err := saved.Decode(data, resultKind, &doc, saved.Nested("scheduler", &doc.Scheduler)); err != nil {
-		return err
-	}
-	if !slices.Contains([]Verdict{Schedulable, Partly, Unschedulable, Undecided}, doc.Verdict) || doc.Verdict == Unschedulable && doc.Scheduler != nil {
-		return badinput.Errorf("%q is no verdict, or none that has a scheduler", doc.Verdict)
-	}
-	if err := (Options{Method: doc.Method, Tick: doc.Tick}).Validate(); err != nil {
-		return err
-	}
-	loaded := Result{doc.Verdict, doc.Reason, doc.Method, doc.Tick, doc.Scheduler, nil, doc.LosingStart, doc.Warnings, doc.Network}
-	if digits := doc.WinningStates; digits != "" {
-		loaded.WinningStates, _ = new(big.Int).SetString(digits[:min(len(digits), maxCountDigits)], 10) // nil on failure
-		if n := loaded.WinningStates; n == nil || n.Sign() < 0 || n.String() != digits {
-			return badinput.Errorf(`"winning_states" must be a whole number in a string`)
-		}
-	}
-	if !loaded.agreesWithScheduler() {
-		return badinput.Errorf(`"verdict" and "losing_start" do not agree with each other, or with the scheduler`)
-	}
-	*r = loaded
-	return nil
-}
-
-// agreesWithScheduler reports whether a loaded result claims no start that its
-// scheduler lacks, and gives up none that it has.
-func (r *Result) agreesWithScheduler() bool {
-	s, start := r.Scheduler, r.LosingStart
-	if start != nil && (r.Verdict == Schedulable || len(start) == 0 || slices.Min(start) < 0) {
-		return false
-	}
-	if s == nil {
-		return true
-	}
-	starts := s.network.game.Starts()
-	if start != nil {
-		isRegion := func(region int, all []int) bool { return region < len(all) }
-		return slices.EqualFunc(start, starts, isRegion) && !s.wins(position{states: start})
-	}
-	if s.plan != nil {
-		return r.Verdict != Schedulable || s.plan.coversAll()
-	}
-	return r.Verdict != Schedulable || s.winning.Outside(starts) == nil
 }

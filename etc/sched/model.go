@@ -41,6 +41,7 @@ type traffic struct {
 	deadlines []int     // of each region, in checks; 0 if not even one check is safe
 	next      [][][]int // next[region][k-1] lists the regions after k checks, ascending
 	mayBeLate bool
+	safe      []petc.Choice // unless it is nil, next has only these times
 	warnings  []string
 }
 

@@ -81,28 +81,34 @@ func (n *network) limits(work int64) safety.Limits {
 }
 
 func (n *network) collectWarnings() error {
-	if n.options.Late > 0 {
-		if !slices.ContainsFunc(n.loops, func(w *WaitTrigger) bool { return w.traffic.mayBeLate }) {
-			return badinput.Fieldf("late", "late samples are counted in checks, and no loop of this network checks periodically")
-		}
-		n.warnings = []string{"late samples are allowed, so stability is no longer guaranteed"}
+	if n.options.Late > 0 && !slices.ContainsFunc(n.loops, func(w *WaitTrigger) bool { return w.traffic.mayBeLate }) {
+		return badinput.Fieldf("late", "late samples are counted in checks, and no loop of this network checks periodically")
 	}
 	for _, w := range n.distinct() {
-		var copies []int
-		for i, other := range n.loops {
-			if other == w {
-				copies = append(copies, i+1)
-			}
-		}
-		who := "loop"
-		if len(copies) > 1 {
-			who = "each of loops"
-		}
+		who := nameLoops(n.numbers(func(loop int) bool { return n.loops[loop] == w }))
 		for _, warning := range wording.LeaveOnce(slices.Concat(w.source.warnings(), w.traffic.warnings)) {
-			n.warnings = append(n.warnings, fmt.Sprintf("%s %s: %s", who, wording.Join(copies, ", "), warning))
+			n.warnings = append(n.warnings, who+": "+warning)
 		}
 	}
 	return nil
+}
+
+// numbers returns those of some loops, counted from 1.
+func (n *network) numbers(chosen func(loop int) bool) (list []int) {
+	for i := range n.loops {
+		if chosen(i) {
+			list = append(list, i+1)
+		}
+	}
+	return list
+}
+
+// nameLoops returns "loop 2" or "each of loops 1, 3".
+func nameLoops(numbers []int) string {
+	if len(numbers) > 1 {
+		return "each of loops " + wording.Join(numbers, ", ")
+	}
+	return "loop " + wording.Join(numbers, "")
 }
 
 // distinct returns the first copy of each loop.

@@ -43,7 +43,7 @@ type Options struct {
 	// Channels is the number of transmissions that may overlap. 0 means 1.
 	Channels int `json:"channels,omitempty"`
 	// Late is the number of checks in a row that a periodic loop may run past its
-	// deadline. Above 0, stability is no longer guaranteed.
+	// deadline.
 	Late int `json:"late,omitempty"`
 	// Repay is the number of timely checks that earn one late check back. 0 means 1.
 	Repay int `json:"repay,omitempty"`

@@ -19,7 +19,7 @@ type plan struct {
 // planned looks for a plan that is safe in every region.
 func (n *network) planned() *Result {
 	r := &Result{Verdict: Undecided, Method: Cyclic, Reason: "no cyclic plan was found, which does not show that no scheduler exists"}
-	found := cyclic.Find(n.needs(func(t *traffic) int { return slices.Min(t.deadlines) }))
+	found := cyclic.Find(n.needs((*traffic).shortest))
 	if found == nil {
 		return r
 	}
@@ -52,7 +52,7 @@ func (n *network) partialPlan(ctx context.Context) (best *plan) {
 		if ctx.Err() != nil {
 			return true
 		}
-		found := cyclic.Find(n.needs(func(t *traffic) int { return min(kept[t], max(slices.Min(t.deadlines), ticks/t.check)) }))
+		found := cyclic.Find(n.needs(func(t *traffic) int { return min(kept[t], max(t.shortest(), ticks/t.check)) }))
 		if found == nil {
 			return false
 		}
@@ -62,6 +62,17 @@ func (n *network) partialPlan(ctx context.Context) (best *plan) {
 		return true
 	})
 	return best
+}
+
+// shortest returns the checks up to which every region may be sampled at any time.
+func (t *traffic) shortest() int {
+	checks := slices.Min(t.deadlines)
+	for _, c := range t.safe {
+		for checks > len(c.After) || checks > 0 && c.After[checks-1] != checks {
+			checks--
+		}
+	}
+	return checks
 }
 
 // needs returns what the loops ask of a plan, given each one's deadline in checks.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
+	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
 // A Verdict says from which starts a network can be kept safe. A start is one
@@ -43,13 +44,15 @@ type Result struct {
 	// LosingStart holds one region index for each loop, from which the network is
 	// proved to lose. It is nil if none is known.
 	LosingStart []int
+	// Stability has each loop's under the scheduler, as [Scheduler.Stability] does.
+	Stability []*petc.Stability
 	// Warnings lists the limits of the answer.
 	Warnings []string
 
 	network string // its summary
 }
 
-// String summarises the result in up to three lines.
+// String summarises the result in up to four lines.
 func (r *Result) String() string {
 	if r == nil || r.Verdict == "" {
 		return "no result"
@@ -66,6 +69,9 @@ func (r *Result) String() string {
 		lines = append(lines, fmt.Sprintf("%s, %s winning states (%s method)", s.kind(), wording.Grouped(r.WinningStates.String()), r.Method))
 	case s.valid() && s.plan != nil:
 		lines = append(lines, s.kind()+": safe, but not the most permissive scheduler")
+	}
+	if r.Stability != nil {
+		lines = append(lines, summarise(r.Stability))
 	}
 	return strings.Join(lines, "\n")
 }

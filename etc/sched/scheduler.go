@@ -9,6 +9,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
+	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
 // A Scheduler says which loops may sample at each tick. It is either the most
@@ -18,6 +19,8 @@ type Scheduler struct {
 	network *network
 	winning diagram.Set // nil for a plan
 	plan    *plan       // nil for a winning set
+	// stability has that of each loop, or nil for one that is not linear.
+	stability []*petc.Stability
 }
 
 // A State is what a scheduler knows of its network.
@@ -71,8 +74,8 @@ func (s *Scheduler) Hold() int { return s.net().hold }
 // Channels returns the number of transmissions that may overlap.
 func (s *Scheduler) Channels() int { return s.net().options.Channels }
 
-// MostPermissive reports whether the scheduler allows every safe action. If not, it
-// is a cyclic plan.
+// MostPermissive reports whether the scheduler allows every safe action, among the samples
+// that keep its loops stable if it had to choose. If not, it is a cyclic plan.
 func (s *Scheduler) MostPermissive() bool { return s.valid() && s.plan == nil }
 
 // Plan returns the number of ticks after which a cyclic plan repeats, and the ticks
@@ -88,7 +91,7 @@ func (s *Scheduler) Plan() (length int, samples [][]int) {
 }
 
 // Warnings lists the limits of the scheduler's guarantee.
-func (s *Scheduler) Warnings() []string { return slices.Clone(s.net().warnings) }
+func (s *Scheduler) Warnings() []string { return slices.Concat(s.net().warnings, s.doubts()) }
 
 // String summarises the scheduler in one line.
 func (s *Scheduler) String() string {
@@ -101,6 +104,9 @@ func (s *Scheduler) String() string {
 func (s *Scheduler) kind() string {
 	if s.plan != nil {
 		return "cyclic plan of " + wording.Count(s.plan.Length, "tick")
+	}
+	if slices.ContainsFunc(s.network.loops, func(w *WaitTrigger) bool { return w.traffic.safe != nil }) {
+		return "most permissive scheduler on safe samples"
 	}
 	return "most permissive scheduler"
 }

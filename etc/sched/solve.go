@@ -15,6 +15,10 @@ import (
 
 // Solve decides whether loops can share their channels, and finds a scheduler.
 //
+// Where a linear loop is not proved stable under that scheduler, the game is played again
+// on the loops' [petc.SafeSamples]. If that wins fewer starts, the first scheduler is
+// returned with a warning. Result.Stability has the verdicts.
+//
 // At the context's deadline or the memory limit it returns what is proved by then,
 // which may be [Undecided]. Without a deadline, a game is given up after a fixed
 // amount of work, about a minute. A cancelled context returns its error.
@@ -28,16 +32,9 @@ func Solve(ctx context.Context, models []Model, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	var r *Result
-	switch method := n.options.Method; method {
-	case Auto:
-		r, err = n.auto(ctx)
-	case Cyclic:
-		r = n.planned()
-	case Overload:
-		r = n.overloaded(ctx)
-	default:
-		r, err = n.played(ctx, method, fullWork(ctx))
+	r, err := n.solve(ctx)
+	if err == nil && r.Scheduler != nil {
+		r, err = n.stabilised(ctx, r)
 	}
 	if cancelled := parallel.Interrupted(ctx); cancelled != nil {
 		return nil, cancelled
@@ -48,8 +45,21 @@ func Solve(ctx context.Context, models []Model, o Options) (*Result, error) {
 	if r.LosingStart != nil {
 		r.Reason += "; " + n.nameStart(r.LosingStart) + " loses"
 	}
-	r.Tick, r.network, r.Warnings = n.options.Tick, n.String(), slices.Concat(n.warnings, r.Warnings)
+	r.Tick, r.network, r.Warnings = n.options.Tick, n.String(), slices.Concat(n.warnings, r.Warnings, r.Scheduler.doubts())
+	r.Stability = r.Scheduler.Stability()
 	return r, nil
+}
+
+func (n *network) solve(ctx context.Context) (*Result, error) {
+	switch n.options.Method {
+	case Auto:
+		return n.auto(ctx)
+	case Cyclic:
+		return n.planned(), nil
+	case Overload:
+		return n.overloaded(ctx), nil
+	}
+	return n.played(ctx, n.options.Method, fullWork(ctx))
 }
 
 // unstarted is the answer for a network whose wait-trigger models were not made in time.

@@ -144,7 +144,7 @@ func TestLateSamples(t *testing.T) {
 	// Three loops need every third tick: each has two timely checks for a late one.
 	for repay, want := range map[int]sched.Verdict{2: sched.Schedulable, 3: sched.Unschedulable} {
 		r := solve(t, copies(table, 3), sched.Options{Late: 1, Repay: repay})
-		if r.Verdict != want || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "stability is no longer guaranteed") {
+		if r.Verdict != want || strings.Contains(fmt.Sprint(r.Warnings), "the stability of a table cannot be analysed") != (r.Scheduler != nil) {
 			t.Errorf("repaid by %d: %v %v", repay, r, r.Warnings)
 		}
 	}

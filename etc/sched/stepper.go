@@ -169,19 +169,24 @@ func (st *Stepper) Step(x [][]float64) ([]int, error) {
 	if err != nil {
 		return nil, err
 	}
-	st.position.tick++
-	for i, w := range n.loops {
-		if state := &st.position.states[i]; slices.Contains(sampled, i) {
-			*state = w.standIn(w.moves.Trigger[*state], regions[i])
-		} else {
-			*state = w.moves.Wait[*state]
-		}
-	}
+	st.position = n.advance(st.position, sampled, regions)
 	for _, loop := range sampled {
 		st.follow(loop, regions[loop])
 	}
 	st.decide()
 	return sampled, nil
+}
+
+// advance returns the position one tick later, at which some loops sample in their regions,
+// or else in those that stand in for them.
+func (n *network) advance(p position, sampled, regions []int) position {
+	next := position{p.tick + 1, make([]int, len(p.states))}
+	for i, w := range n.loops {
+		if next.states[i] = w.moves.Wait[p.states[i]]; slices.Contains(sampled, i) {
+			next.states[i] = w.standIn(w.moves.Trigger[p.states[i]], regions[i])
+		}
+	}
+	return next
 }
 
 // follow moves a loop that has just sampled from its stand-in to its measured

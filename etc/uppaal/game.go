@@ -112,6 +112,9 @@ func NewGame(ctx context.Context, loops []Loop, options Options) (*Game, error) 
 	}
 	g := assemble(t.processes, network{max(options.Channels, 1), t.hold}, scheduler, t.unit.seconds())
 	g.warnings = append(t.warnings, g.warnings...)
+	for _, doubt := range slices.Backward(t.doubts) {
+		g.doc.Declaration = code("// Warning: "+doubt+".\n") + g.doc.Declaration
+	}
 	return g, nil
 }
 

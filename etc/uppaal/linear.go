@@ -1,13 +1,18 @@
 package uppaal
 
 import (
+	"context"
+	"slices"
+	"time"
+
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
 // describeLinear gives each check in the window an edge of its own, since the loop
 // can sample at no other time, and each check has its own successors.
-func (t *translation) describeLinear(p *process, model *petc.Model) error {
+func (t *translation) describeLinear(ctx context.Context, p *process, model *petc.Model) error {
 	period, exact := t.unit.nearest(model.Loop().Period())
 	if !exact || period == 0 {
 		return badinput.Fieldf("unit", "the clock unit %v s does not divide the period %v s of %s",
@@ -21,6 +26,10 @@ func (t *translation) describeLinear(p *process, model *petc.Model) error {
 		checks = 0
 	}
 	regions := model.Regions()
+	allowed, err := t.safeSamples(ctx, p, model, checks)
+	if err != nil {
+		return err
+	}
 	names, missing, unknown := newNamespace(), false, false
 	for i, r := range regions {
 		deadline := r.Deadline()
@@ -34,9 +43,11 @@ func (t *translation) describeLinear(p *process, model *petc.Model) error {
 			timed.natural, unknown = anyOf(len(regions)), true
 		}
 		for after := max(1, deadline-checks); after < deadline; after++ {
-			if next := model.Successors(i, after); len(next) > 0 {
+			switch next := model.Successors(i, after); {
+			case !allowed.Allows(r, after):
+			case len(next) > 0:
 				timed.early = append(timed.early, window{after * period, after * period, successors{regions: next}})
-			} else {
+			default:
 				missing = true
 			}
 		}
@@ -57,3 +68,45 @@ func (t *translation) describeLinear(p *process, model *petc.Model) error {
 	}
 	return nil
 }
+
+// safeSamples returns the early samples that a scheduler may take, within some checks of
+// a deadline. If it cannot prove all of those stable it keeps to a part, or else warns.
+func (t *translation) safeSamples(ctx context.Context, p *process, model *petc.Model, checks int) (petc.Sampling, error) {
+	all, window, aim := petc.Sampling{Early: true}, petc.Sampling{}, petc.Aim{Gap: 1, Budget: 0.1}
+	if t.options.NoScheduler {
+		return all, nil
+	}
+	ctx, cancel := parallel.Extend(ctx, proofGrace)
+	defer cancel()
+	for _, r := range model.Regions() {
+		if last := len(window.Choices) - 1; last < 0 || window.Choices[last].Word[0] != r.Deadline() {
+			c := petc.Choice{Word: r.Word[:1]}
+			for after := max(1, r.Deadline()-checks); after <= r.Deadline(); after++ {
+				c.After = append(c.After, after)
+			}
+			window.Choices = append(window.Choices, c)
+		}
+	}
+	whole, err := petc.Certify(ctx, model.Loop(), window, aim)
+	if err != nil || whole.Verdict() == petc.Stable {
+		return all, err
+	}
+	safe, err := petc.SafeSamples(ctx, model.Loop(), all, aim)
+	if err != nil {
+		return all, err
+	}
+	// The trigger fires at a deadline whatever the scheduler does.
+	avoidsDeadline := func(r petc.Region) bool { return !safe.Sampling.Allows(r, r.Deadline()) }
+	doubt := "it may diverge under a strategy that wins this game; " + whole.Headline()
+	if safe.Verdict() == petc.Stable && !slices.ContainsFunc(model.Regions(), avoidsDeadline) {
+		if all, doubt = safe.Sampling, "the game leaves out the early samples that are not proved to keep it stable, and may be lost for that"; all.Early {
+			return all, nil
+		}
+	}
+	t.warn(p, doubt)
+	t.doubts = append(t.doubts, p.name+": "+doubt)
+	return all, nil
+}
+
+// proofGrace is the time past a deadline for a loop's verdict on stability.
+const proofGrace = 100 * time.Millisecond

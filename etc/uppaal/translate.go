@@ -28,6 +28,8 @@ type translation struct {
 	processes    []*process
 	edges        int
 	warnings     []string
+	// doubts are the warnings on stability, which the file also holds.
+	doubts []string
 }
 
 func translate(ctx context.Context, loops []Loop, options Options) (*translation, error) {
@@ -162,7 +164,7 @@ func (t *translation) addAll(ctx context.Context) error {
 
 func (t *translation) describe(ctx context.Context, p *process, model sched.Model) error {
 	if linear, ok := model.(*petc.Model); ok {
-		return t.describeLinear(p, linear)
+		return t.describeLinear(ctx, p, linear)
 	}
 	return t.describeNonlinear(ctx, p, model.(*cetc.Model))
 }

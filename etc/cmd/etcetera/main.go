@@ -28,6 +28,7 @@ func commands() []*cobra.Command {
 		linearCommand(),
 		nonlinearCommand(),
 		locateCommand(),
+		stabilityCommand(),
 		saistCommand(),
 		optimizeCommand(),
 		scheduleCommand(),

@@ -38,7 +38,7 @@ func reportCommand() *cobra.Command {
 		Long: `Write one self-contained page of figures, the same that a notebook shows.
 
 Each FILE is an input file or a saved model, linear or nonlinear. Each loop gets
-its traffic model, and a linear one also its SAIST and its optimized strategy.
+its traffic model, and a linear one also its stability, its SAIST and its strategy.
 One loop then gets a simulated run. Several get the verdict on sharing a channel,
 and a run with and without the scheduler.
 
@@ -54,7 +54,7 @@ warning say why, and the rest is kept.`,
 	flags := cmd.Flags()
 	flags.StringVarP(&f.output, "output_file", "o", "", "write the page to `FILE`")
 	flags.StringVar(&f.title, "title", "", "the `text` at the top of the page (default: the names of the files)")
-	flags.BoolVar(&f.brief, "brief", false, "show only the loops and their traffic models")
+	flags.BoolVar(&f.brief, "brief", false, "show only the loops, their traffic models and their stability")
 	flags.StringVar(&f.x0, "x0", "", "simulate from these `states`, with ; between loops (default: ones, or a point of the box)")
 	flags.Float64Var(&f.until, "until", 0, "simulate for this many `seconds` (default: for a few dozen samples)")
 	f.network.register(cmd)

@@ -16,6 +16,9 @@ import (
 // reportSamples is the length of a report's runs, in typical inter-sample times.
 const reportSamples = 25
 
+// reportBudget keeps the verdict on a loop from holding up the page.
+const reportBudget = 0.1
+
 // A report holds the loops of a page, one for each file.
 type report struct {
 	files, names []string
@@ -109,7 +112,8 @@ func (r *report) linearParts(loop etc.LinearLoop) ([]card.Part, error) {
 		checks += region.Deadline()
 	}
 	r.slowest = max(r.slowest, model.Loop().Period()*float64(checks)/float64(len(model.Regions())))
-	parts := []card.Part{reportPart("Traffic model", card.Card{Summary: loop.String()}, card.Of(model), card.Of(etc.PlotBounds(model)))}
+	parts := []card.Part{reportPart("Traffic model", card.Card{Summary: loop.String()}, card.Of(model), card.Of(etc.PlotBounds(model))),
+		reportPart("Stability", reportCard(inTime(r, loop.Budget(reportBudget).Stability)))}
 	if r.brief {
 		return parts, nil
 	}

@@ -60,7 +60,7 @@ func TestEveryImageOfAReportDecodesInChromium(t *testing.T) {
 			t.Errorf("the page has no %q", want)
 		}
 	}
-	if !strings.Contains(got.out, ": 23 figures") || len(alts) != 23 || page.Elements["script"] > 0 {
+	if !strings.Contains(got.out, ": 25 figures") || len(alts) != 25 || page.Elements["script"] > 0 {
 		t.Errorf("%+v: the page has %v", got, page.Elements)
 	}
 	for _, want := range []string{title, "R&D's.txt", "22 regions", "schedulable", "0 collisions"} {

@@ -16,7 +16,7 @@ type averageFlags struct {
 
 func (f *averageFlags) register(cmd *cobra.Command) {
 	f.workFlags.register(cmd)
-	cmd.Flags().Float64Var(&f.budget, "budget", 1, "allow this `multiple` of the default work of refinement")
+	cmd.Flags().Float64Var(&f.budget, "budget", 1, "allow this `multiple` of the default work")
 	cmd.Flags().StringVarP(&f.output, "output_file", "o", "", "save the result in `FILE` (a bare -o means "+bareOutput+")")
 }
 
@@ -73,14 +73,16 @@ warning says whether the budget, the time or the precision ran out.`,
 func optimizeCommand() *cobra.Command {
 	var flags averageFlags
 	var depth depthFlag
+	var rate float64
 	cmd := &cobra.Command{
 		Use:   "optimize FILE",
 		Short: "Find when to sample a linear loop early, so that it samples less often in the long run",
 		Long: `Find when to sample a linear loop early, so that it samples less often in the long run.
 
 FILE is an input file or a saved model. The strategy gives each region a sampling
-time, never past its deadline. Its SAIST is verified on the real loop. A greater
-depth looks further ahead, and often finds a better strategy.`,
+time, never past its deadline. Its SAIST and its stability are verified on the real
+loop, and are no worse than the trigger's. A greater depth looks further ahead, and
+often finds a better strategy.`,
 		Example: "  etcetera optimize loop.txt --depth 2 -o strategy.json",
 		Args:    oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -92,7 +94,7 @@ depth looks further ahead, and often finds a better strategy.`,
 				return err
 			}
 			ctx, done := flags.watch(cmd)
-			strategy, err := loop.Budget(flags.budget).WithContext(ctx).Optimize()
+			strategy, err := loop.LeastRate(rate).Budget(flags.budget).WithContext(ctx).Optimize()
 			done()
 			if err != nil {
 				return err
@@ -102,5 +104,6 @@ depth looks further ahead, and often finds a better strategy.`,
 	}
 	flags.register(cmd)
 	depth.register(cmd)
+	cmd.Flags().Float64Var(&rate, "rate", 0, "the least decay `rate` that the strategy must be proved to keep, in 1/s")
 	return cmd
 }

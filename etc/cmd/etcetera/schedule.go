@@ -24,7 +24,8 @@ func scheduleCommand() *cobra.Command {
 
 Each FILE is an input file or a saved model, linear or nonlinear. Name a file
 twice for two copies of its loop. The scheduler samples loops early so that no
-transmissions collide and no loop passes its deadline.
+transmissions collide and no loop passes its deadline. Where it can, it keeps to
+samples under which the linear loops are proved stable; the summary says which are.
 
 The verdict is "schedulable" if that works from every combination of starting
 regions, "partly" if from some, "unschedulable" if from none, and "undecided"
@@ -78,7 +79,7 @@ func (f *networkFlags) register(cmd *cobra.Command) {
 	flags.IntVar(&f.channels, "channels", 1, "`N` transmissions may overlap")
 	flags.Float64Var(&f.tick, "tick", 0, "the scheduler decides every so many `seconds` (default: from the loops)")
 	flags.StringVar(&f.method, "method", "auto", "the `method`: auto, explicit, symbolic, refined, cyclic or overload")
-	flags.IntVar(&f.late, "late", 0, "allow `L` late checks in a row, giving up the guarantee of stability")
+	flags.IntVar(&f.late, "late", 0, "allow `L` late checks in a row")
 	flags.IntVar(&f.repay, "repay", 1, "each late check is earned back by `R` timely ones")
 	flags.Uint32Var(&f.memory, "memory", 1024, "give up a game that needs more than this many `MiB`")
 	f.given = flags.Changed

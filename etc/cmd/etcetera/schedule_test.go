@@ -33,7 +33,7 @@ func TestScheduleAnswers(t *testing.T) {
 			t.Errorf("%v: %+v, want %+v", c.args, got, c.want)
 		}
 	}
-	if got := invoke(t, "", "schedule", one, two, "--late", "1"); got.status != 0 || !strings.Contains(got.errs, "stability") || !strings.Contains(got.out, "1 late check") {
+	if got := invoke(t, "", "schedule", one, two, "--late", "1"); got.status != 0 || !strings.Contains(got.out, "proved stable") || !strings.Contains(got.out, "1 late check") {
 		t.Errorf("%+v", got)
 	}
 }

@@ -22,10 +22,13 @@ func TestEachLoopGetsAWarningOnce(t *testing.T) {
 		{"box", 1, []string{"report", leaving, planar, "--x0", "0.1 0; 1 1", "--until", "0.1", "-o", page}},
 		{"box", 1, []string{"uppaal", leaving, planar, "--no-verify", "-o", model}},
 		{"box", 1, []string{"uppaal", leaving, "--automaton", "-o", model}},
-		{"unstable", 1, []string{"report", unstable, "-o", page}},
-		{"unstable", 1, []string{"report", unstable, planar, "-o", page}},
-		{"unstable", 2, []string{"report", unstable, other, "-o", page}},
-		{"unstable", 1, []string{"simulate", unstable, planar, "--x0", "1 1; 1 1", "--until", "0.1"}},
+		{"at every check", 1, []string{"report", unstable, "-o", page}},
+		{"at every check", 1, []string{"report", unstable, planar, "-o", page}},
+		{"at every check", 2, []string{"report", unstable, other, "-o", page}},
+		{"at every check", 1, []string{"simulate", unstable, planar, "--x0", "1 1; 1 1", "--until", "0.1"}},
+		{"under its trigger", 1, []string{"report", unstable, planar, "-o", page}},
+		{"may diverge", 1, []string{"report", unstable, planar, "-o", page}},
+		{"may diverge", 1, []string{"simulate", unstable, planar, "--x0", "1 1; 1 1", "--until", "0.1"}},
 	} {
 		got, times := invoke(t, "", c.args...), 0
 		for line := range strings.Lines(got.errs) {

@@ -169,7 +169,7 @@ func (b *bracket) try(ctx context.Context, cycle []int) {
 	if mean := b.meanOf(cycle); b.goal.beats(b.inner, mean) || b.attained() && !b.goal.beats(mean, b.inner) {
 		return
 	}
-	cycle = b.canonical(cycle)
+	cycle = canonical(cycle, b.timesOf)
 	if key := fmt.Sprint(cycle); !b.tried[key] {
 		b.tried[key] = true
 		b.work += float64(len(cycle) * b.n * b.n * b.n / 4)

@@ -46,10 +46,7 @@ func (*cones) resolves(c *cell) bool { return c.length < longestWalk }
 
 // try puts a question to the built-in solver.
 func (c *cones) try(ctx context.Context, forms []*quadratic.Form, hint []float64, splits int) quadratic.Answer {
-	solver, ok := c.solvers.Get().(*quadratic.Solver)
-	if !ok {
-		solver = quadratic.NewSolver(c.n)
-	}
+	solver := c.solver()
 	defer c.solvers.Put(solver)
 	return solver.Decide(ctx, forms, hint, splits)
 }
@@ -107,4 +104,19 @@ func (c *cones) witnesses(cells []*cell) [][]float64 {
 		found[i] = cell.witness
 	}
 	return found
+}
+
+// refute proves by the relaxation alone that some forms have no common solution.
+func (c *cones) refute(forms []*quadratic.Form) bool {
+	solver := c.solver()
+	defer c.solvers.Put(solver)
+	return solver.Refute(forms)
+}
+
+// solver returns one that no other goroutine has until it is put back.
+func (c *cones) solver() *quadratic.Solver {
+	if solver, ok := c.solvers.Get().(*quadratic.Solver); ok {
+		return solver
+	}
+	return quadratic.NewSolver(c.n)
 }

@@ -8,7 +8,8 @@
 // arcs of directions; otherwise they are checked certificates of a semidefinite
 // relaxation.
 //
-// [Build] finds regions and edges, and [Extreme] bounds the average time between
-// samples. States go in and out in the loop's own units. The origin lies in no
-// region: a run that reaches it stays there, and samples at the heartbeat.
+// [Build] finds regions and edges, [Extreme] bounds the average time between samples,
+// and [Decays] the rate at which runs decay. The files certificate*.go check all that
+// decay*.go and cost*.go find. States go in and out in the loop's own units. The origin
+// lies in no region: a run that reaches it stays there, and samples at the heartbeat.
 package cone

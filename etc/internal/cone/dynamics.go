@@ -53,6 +53,9 @@ func (d Dynamics) WithFlows(flows []ball.Precise) *Dynamics {
 	return &d
 }
 
+// Flows returns the last k whose M(k) is known.
+func (d *Dynamics) Flows() int { return len(d.flows) }
+
 // Flow returns M(k) in the loop's own units.
 func (d *Dynamics) Flow(k int) *mat.Dense {
 	return d.flows[k-1].Round().Scale(func(i, j int) int { return d.scale[i] - d.scale[j] }).Dense()

@@ -20,15 +20,14 @@ type orbit struct {
 	attracting bool
 }
 
-// canonical returns one period of a cycle of regions, starting where its
-// sampling times read highest.
-func (p policy) canonical(cycle []int) []int {
+// canonical returns one period of a cycle, starting where its sampling times read highest.
+func canonical(cycle []int, timesOf func([]int) []int) []int {
 	period := 1
 	for len(cycle)%period != 0 || !slices.Equal(cycle[period:], cycle[:len(cycle)-period]) {
 		period++
 	}
 	twice := slices.Concat(cycle[:period], cycle[:period])
-	times, best := p.timesOf(twice), 0
+	times, best := timesOf(twice), 0
 	for i := 1; i < period; i++ {
 		if slices.Compare(times[i:i+period], times[best:best+period]) > 0 {
 			best = i
@@ -103,11 +102,12 @@ func (d *Dynamics) products(ctx context.Context, times []int) []ball.Precise {
 type eigenspace struct {
 	basis    *mat.Dense
 	dominant bool
+	modulus  float64 // of its largest eigenvalue
 }
 
 // eigenspaces returns the whole space, and then the others, dominant first.
 func eigenspaces(m ball.Matrix) []eigenspace {
-	spaces := []eigenspace{{ball.Identity(m.Rows).Dense(), true}}
+	spaces := []eigenspace{{ball.Identity(m.Rows).Dense(), true, 0}}
 	var eigen mat.Eigen
 	if !m.Finite() || !eigen.Factorize(m.Dense(), mat.EigenRight) {
 		return spaces
@@ -124,6 +124,7 @@ func eigenspaces(m ball.Matrix) []eigenspace {
 			size = 2
 		}
 		space := eigenspace{basis: mat.NewDense(m.Rows, size, nil)}
+		space.modulus, spaces[0].modulus = cmplx.Abs(value), max(spaces[0].modulus, cmplx.Abs(value))
 		rivals := 0
 		for i, other := range values {
 			space.basis.SetRow(i, []float64{real(vectors.At(i, j)), imag(vectors.At(i, j))}[:size])
@@ -154,18 +155,23 @@ func (p policy) seemsToFollow(z []float64, cycle []int) bool {
 // allFollow proves that every nonzero state in the span of the basis follows one
 // turn of the cycle.
 func (p policy) allFollow(ctx context.Context, basis ball.Matrix, cycle []int, reach []ball.Precise) bool {
-	proved := true
 	for i, region := range cycle {
-		p.legs(p.cells[region], reach[i], func(deadline int, m ball.Precise) {
-			for _, form := range p.view(rounded(m).Mul(basis)).appendDeadline(nil, deadline) {
-				proved = proved && form.Always()
-			}
-		})
-		if !proved || ctx.Err() != nil {
+		if !p.allIn(basis, p.cells[region], reach[i]) || ctx.Err() != nil {
 			return false
 		}
 	}
 	return true
+}
+
+// allIn proves that p takes every nonzero state in the span of the basis into a cell.
+func (d *Dynamics) allIn(basis ball.Matrix, c *cell, p ball.Precise) bool {
+	proved := true
+	d.legs(c, p, func(deadline int, m ball.Precise) {
+		for _, form := range d.view(rounded(m).Mul(basis)).appendDeadline(nil, deadline) {
+			proved = proved && form.Always()
+		}
+	})
+	return proved
 }
 
 // simulate returns the regions that a few long runs visit after their transients.

@@ -167,7 +167,7 @@ func (p plane) estimateEdges(ctx context.Context, part partition, cover arc.Cove
 func (p plane) appendEdges(ctx context.Context, edges []Edge, part partition, cover arc.Cover, from, after int) []Edge {
 	m, source := p.steps[after-1], part.cells[from].arcs
 	targets, hurried := make([]int, 0, 16), ctx.Err() != nil
-	for _, a := range source.Image(m) {
+	for _, a := range source.Image(m, nil) {
 		for to := range cover.Meeting(a) {
 			targets = append(targets, to)
 		}

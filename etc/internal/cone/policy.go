@@ -32,14 +32,8 @@ type Strategy struct {
 
 // policy finds the cells of a strategy. One that has no rule samples at its deadline.
 func (d *Dynamics) policy(ctx context.Context, g geometry, s Strategy) (p policy, err error) {
-	switch p.Dynamics = d; {
-	case s.Regions == nil:
-		return naturalPolicy(g, d, g.deadlines(ctx)), nil
-	case s.Whole:
-		p.partition = newPartition(g, d, cellsOfWords(ctx, g, d, g.deadlines(ctx), wordsOf(s.Regions)))
-	default:
-		p.partition, err = d.cover(ctx, g, s.Regions)
-	}
+	p.Dynamics = d
+	p.partition, err = d.partition(ctx, g, s.Regions, s.Whole)
 	for _, region := range p.regions {
 		after := region.Word[0]
 		if i, found := findWord(s.Regions, region.Word); found {
@@ -48,6 +42,17 @@ func (d *Dynamics) policy(ctx context.Context, g geometry, s Strategy) (p policy
 		p.after = append(p.after, after)
 	}
 	return p, err
+}
+
+// partition returns the cells of some regions, or the plain cells if those are nil.
+func (d *Dynamics) partition(ctx context.Context, g geometry, regions []Region, whole bool) (partition, error) {
+	switch {
+	case regions == nil:
+		return newPartition(g, d, g.deadlines(ctx)), nil
+	case whole:
+		return newPartition(g, d, cellsOfWords(ctx, g, d, g.deadlines(ctx), wordsOf(regions))), nil
+	}
+	return d.cover(ctx, g, regions)
 }
 
 // cover returns the cells of regions that are said to cover all states, and of the

@@ -1,6 +1,7 @@
 package cone
 
 import (
+	"iter"
 	"slices"
 	"sort"
 )
@@ -55,6 +56,14 @@ func (d *Dynamics) locate(regions []Region, z []float64) int {
 
 func findWord(regions []Region, word []int) (int, bool) {
 	return slices.BinarySearchFunc(regions, word, func(r Region, w []int) int { return slices.Compare(r.Word, w) })
+}
+
+// named yields the regions that start with a word.
+func named(regions []Region, word []int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i, _ := findWord(regions, word); i < len(regions) && StartsWith(regions[i].Word, word) && yield(i); i++ {
+		}
+	}
 }
 
 // StartsWith reports whether a word begins with the prefix.

@@ -47,6 +47,8 @@ func warnings(thing any) []string {
 		return t.Warnings()
 	case *petc.Average:
 		return t.Warnings
+	case *petc.Stability:
+		return t.Warnings
 	case *sched.Result:
 		return t.Warnings
 	case *sim.Result:
@@ -72,6 +74,10 @@ func figures(thing any) []figure.Figure {
 		return list(figure.WaitTrigger(t))
 	case *petc.Average:
 		return list(figure.Cycle(t))
+	case *petc.Stability:
+		if t.Cycle != nil {
+			return list(figure.Decay(t))
+		}
 	case *petc.Strategy:
 		return append(planar(t.Loop(), figure.Strategy(t)), figure.Rules(t))
 	case *petc.Sweep:

@@ -91,7 +91,7 @@ func TestPreimageAndImageLeaveNothingOut(t *testing.T) {
 		if len(s) == 0 {
 			continue
 		}
-		before, after, kernel := s.Preimage(m, All()), s.Image(m), Kernel(m, All())
+		before, after, kernel := s.Preimage(m, All()), s.Image(m, nil), Kernel(m, All())
 		for _, x := range probes(random, before) {
 			y := x.through(m)
 			if (y.zero() || s.holds(y)) && !before.holds(x) || y.zero() && !kernel.holds(x) {

@@ -13,8 +13,9 @@ import (
 // The vector y lies in the arc [lo, hi] of chart 0 when y₁ − lo·y₀ and
 // hi·y₀ − y₁ do not have opposite signs. With y = m·x both are linear in the
 // slope of x, so m need not be invertible.
-func (s Set) Preimage(m ball.Matrix, within Set) Set {
-	var found []Arc
+func (s Set) Preimage(m ball.Matrix, within Set) Set { return s.preimage(nil, m, within) }
+
+func (s Set) preimage(found []Arc, m ball.Matrix, within Set) Set {
 	for _, target := range s {
 		for _, source := range within {
 			above := side(m, source.Chart, target.Chart, target.Lo)
@@ -70,14 +71,14 @@ func (l line) nonnegative(a Arc) Arc {
 }
 
 // Image encloses the directions into which members of m send s. It returns all
-// directions if some may be sent to the origin.
+// directions if some may be sent to the origin. It reuses the storage, which may be nil.
 //
 // It is the preimage under the adjugate, which undoes an invertible matrix up to
 // a factor. If a singular matrix sends x to y, its adjugate sends y to the
 // origin, and Preimage keeps that too.
-func (s Set) Image(m ball.Matrix) Set {
+func (s Set) Image(m ball.Matrix, storage Set) Set {
 	adjugate := ball.Matrix{Rows: 2, Cols: 2,
 		Mid: []float64{m.Mid[3], -m.Mid[1], -m.Mid[2], m.Mid[0]},
 		Rad: []float64{m.Rad[3], m.Rad[1], m.Rad[2], m.Rad[0]}}
-	return s.Preimage(adjugate, All())
+	return s.preimage(storage[:0], adjugate, All())
 }

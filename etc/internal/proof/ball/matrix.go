@@ -126,6 +126,9 @@ func (a Matrix) Mul(b Matrix) Matrix {
 // Congruent returns pᵀap, the form a seen through the map p.
 func (a Matrix) Congruent(p Matrix) Matrix { return p.T().Mul(a.Mul(p)) }
 
+// Add returns a + b.
+func (a Matrix) Add(b Matrix) Matrix { return a.Sub(b.Neg()) }
+
 // Sub returns a − b.
 func (a Matrix) Sub(b Matrix) Matrix {
 	c := Zero(a.Rows, a.Cols)
@@ -172,12 +175,30 @@ func (a Matrix) Scale(power func(i, j int) int) Matrix {
 
 // Normalize returns a positive multiple of a whose largest entry is near 1.
 func (a Matrix) Normalize() Matrix {
+	a, _ = a.Frexp()
+	return a
+}
+
+// Frexp splits a into what Normalize returns and a power of 2.
+func (a Matrix) Frexp() (_ Matrix, exponent int) {
 	var largest float64
 	for i, x := range a.Mid {
 		largest = max(largest, math.Abs(x)+a.Rad[i])
 	}
 	_, e := math.Frexp(largest)
-	return a.Scale(func(_, _ int) int { return -e })
+	return a.Scale(func(_, _ int) int { return -e }), e
+}
+
+// Times returns a multiplied by a number.
+func (a Matrix) Times(factor float64) Matrix {
+	c := Zero(a.Rows, a.Cols)
+	for i, x := range a.Mid {
+		if !a.isZero(i) {
+			c.Mid[i] = factor * x
+			c.Rad[i] = Up(math.Abs(factor)*a.Rad[i] + Epsilon*math.Abs(c.Mid[i]))
+		}
+	}
+	return c
 }
 
 // Norm returns a bound on the Frobenius norm, and so on the spectral norm.

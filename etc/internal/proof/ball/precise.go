@@ -170,15 +170,21 @@ func (a Precise) Scale(power func(i, j int) int) Precise {
 
 // Normalize returns a positive multiple of a whose largest entry is near 1.
 func (a Precise) Normalize() Precise {
+	a, _ = a.Frexp()
+	return a
+}
+
+// Frexp splits a into what Normalize returns and a power of 2.
+func (a Precise) Frexp() (_ Precise, exponent int) {
 	var largest float64
 	for k := range a.entries {
 		largest = max(largest, math.Abs(a.entries[k].near)+a.entries[k].rad)
 	}
 	_, e := math.Frexp(largest)
 	if -32 < e && e < 32 {
-		return a
+		return a, 0
 	}
-	return a.Scale(func(_, _ int) int { return -e })
+	return a.Scale(func(_, _ int) int { return -e }), e
 }
 
 // Exp encloses the exponential of the square matrix a·t, for t > 0.
