@@ -22,7 +22,7 @@ import (
 // up to the deadline, the latest of equally good ones, and its opponent picks the next
 // region. If the result is not proved stable, it plays again on the [SafeSamples]. The
 // trigger itself is returned, with a warning, unless the strategy is proved to be no worse:
-// in its SAIST, and in being stable.
+// in its SAIST, and in being stable. Any stable strategy beats a trigger that is unstable.
 func Optimize(ctx context.Context, model *Model, budget Budget) (*Strategy, error) {
 	return OptimizeAtRate(ctx, model, budget, 0)
 }
@@ -57,6 +57,9 @@ func OptimizeAtRate(ctx context.Context, model *Model, budget Budget, rate float
 		return o.trigger(ctx, nil, own, "no strategy of early samples is proved "+o.demand())
 	case rate > 0 && !o.meets(own):
 		return o.verified(ctx, s, stability)
+	case own.Verdict() == Unstable && o.meets(stability):
+		s.warnings = append(s.warnings, "the loop is unstable under its trigger, so this stable strategy may sample more often")
+		return o.verified(ctx, s, stability)
 	}
 	half, cancel := parallel.Share(ctx, 0.5)
 	defer cancel()
@@ -68,7 +71,7 @@ func OptimizeAtRate(ctx context.Context, model *Model, budget Budget, rate float
 	if err != nil || beaten(saist.Upper) {
 		return s, err
 	}
-	return o.trigger(ctx, saist, own, fmt.Sprintf("the best strategy on this model has a SAIST of %s checks, which is not proved to reach the trigger's", s.saist.checks()))
+	return o.trigger(ctx, saist, own, fmt.Sprintf("the SAIST of the best strategy on this model, %s, is not proved to reach the trigger's", s.saist.checks()))
 }
 
 // An optimizer holds what is asked of a strategy.
@@ -123,6 +126,9 @@ func (o optimizer) play(ctx, proofs context.Context) (*Strategy, *Stability, err
 // judge bounds the rate under a strategy. It starts from the certificate of a sampling that
 // allows all its rules, or else of any early samples, since that needs no deep regions.
 func (s *Strategy) judge(ctx context.Context, wider *Stability, aim Aim, whole bool) (_ *Stability, err error) {
+	if s.earlyRules() == 0 {
+		return Certify(ctx, s.loop, Sampling{}, aim)
+	}
 	if wider == nil {
 		if wider, err = Certify(ctx, s.loop, Sampling{Early: true}, aim); err != nil {
 			return nil, err
@@ -138,7 +144,7 @@ func (s *Strategy) judge(ctx context.Context, wider *Stability, aim Aim, whole b
 // verified completes a strategy with its SAIST.
 func (o optimizer) verified(ctx context.Context, s *Strategy, stability *Stability) (*Strategy, error) {
 	if o.aim.Rate > 0 && !o.meets(stability) {
-		return nil, badinput.Fieldf("rate", "no strategy is proved %s: ask for a lower rate, or check more often", o.demand())
+		return nil, badinput.Fieldf("rate", "no strategy is proved %s: ask for a lower rate", o.demand())
 	}
 	policy := s.policy
 	if policy.Whole = true; s.earlyRules() == 0 {

@@ -95,10 +95,11 @@ func rising(times []int) bool {
 // runsUnder checks a sampling, and returns it with dynamics that know all its times.
 func (l *Loop) runsUnder(s Sampling) (*cone.Dynamics, cone.Sampling, error) {
 	runs := cone.Sampling{Early: s.Early || s.Late > 0, Late: s.Late, Repay: max(s.Repay, 1)}
+	if !l.valid() {
+		return nil, runs, errNoLoop
+	}
 	latest, regions := l.kmax+s.Late, make([]Region, len(s.Choices))
 	switch {
-	case !l.valid():
-		return nil, runs, errNoLoop
 	case s.Late < 0 || s.Late > maxChecks || s.Repay < 0 || s.Repay > maxChecks:
 		return nil, runs, badinput.Fieldf("late", "the late checks and their repayment must lie between 0 and %d, not %d and %d", maxChecks, s.Late, s.Repay)
 	case s.Late == 0 && s.Repay > 1:

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/etcetera-go/etcetera/etc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
@@ -42,7 +43,7 @@ func stabilityCommand() *cobra.Command {
 	var sampling samplingFlags
 	var period periodFlag
 	var strategy, scheduler string
-	var clock bool
+	var clock, check bool
 	cmd := &cobra.Command{
 		Use:   "stability FILE",
 		Short: "Prove a linear loop stable or unstable, and bound its decay rate",
@@ -56,8 +57,15 @@ these and for "undecided".`,
   etcetera stability loop.txt --clock`,
 		Args: oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := cmp.Or(flags.validate(args[0]), checkPaths([]string{strategy, scheduler}, flags.output)); err != nil {
+			if err := cmp.Or(flags.validate(args[0]), oneQuestion(cmd), checkPaths([]string{strategy, scheduler}, flags.output)); err != nil {
 				return err
+			}
+			if check {
+				s, err := etc.LoadStability(args[0])
+				if err != nil {
+					return err
+				}
+				return flags.deliver(cmd, s, s.Warnings)
 			}
 			loop, err := sampling.apply(clocked(&period, etc.LoadLinear(args[0])))
 			if err != nil {
@@ -85,10 +93,18 @@ these and for "undecided".`,
 	cmd.Flags().StringVar(&strategy, "strategy", "", "answer for the strategy that optimize saved in `FILE`")
 	cmd.Flags().StringVar(&scheduler, "scheduler", "", "answer for the scheduler that schedule saved in `FILE`")
 	cmd.Flags().BoolVar(&clock, "clock", false, "compare the trigger with a clock of the same traffic")
-	for _, other := range []string{"sampling", "late", "repay", "period"} {
-		cmd.MarkFlagsMutuallyExclusive("strategy", "scheduler", "clock", other)
-	}
+	cmd.Flags().BoolVar(&check, "check", false, "FILE is a result that -o saved: check its certificates and its run")
 	return cmd
+}
+
+// oneQuestion refuses a flag that chooses the samples beside another that does.
+func oneQuestion(cmd *cobra.Command) error {
+	given := slices.DeleteFunc([]string{"strategy", "scheduler", "clock", "check", "sampling", "late", "repay", "period"},
+		func(flag string) bool { return !cmd.Flags().Changed(flag) })
+	if len(given) > 1 && !slices.Contains([]string{"sampling", "late", "repay"}, given[0]) {
+		return badinput.Errorf("--%s and --%s ask different questions: give one of them", given[0], given[1])
+	}
+	return nil
 }
 
 // stabilityUnder takes the paths of a saved strategy and a saved scheduler, or empty ones.

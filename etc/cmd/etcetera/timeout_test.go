@@ -37,6 +37,7 @@ func TestTheBackstopEndsEveryCommand(t *testing.T) {
 	loop, folder := example(t, "planar2.txt"), t.TempDir()
 	for _, args := range [][]string{
 		{"linear", loop}, {"nonlinear", reportFile(t, "drift.txt", reportDrift)}, {"saist", loop}, {"optimize", loop}, {"schedule", loop},
+		{"stability", loop, "--budget", "0.01"},
 		{"simulate", loop, "--x0", "1 1", "--until", "1"},
 		{"uppaal", loop, "--no-verify", "-o", filepath.Join(folder, "net.xml")},
 		{"report", loop, "--brief", "-o", filepath.Join(folder, "page.html")},

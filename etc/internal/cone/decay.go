@@ -71,9 +71,11 @@ func (u *runs) decays(ctx context.Context, aim Aim) Decay {
 	switch {
 	case s.done(s.Lower) || common == nil || ctx.Err() != nil:
 	case u.n == 2:
-		s.searchFans(ctx, common[0])
+		if s.searchFans(ctx, common.P[0]); !s.settled(s.Lower) || s.Certificate == nil {
+			s.offer(ctx, s.certificateOf(common.P), common.Rate)
+		}
 	default:
-		s.searchRegions(ctx, common)
+		s.searchRegions(ctx, common.P)
 	}
 	return s.Decay
 }
@@ -114,11 +116,11 @@ func (s *decaySearch) limit(lower, usual float64) float64 {
 }
 
 // offer keeps a certificate if the checker accepts it for a better rate, a little below
-// the one that its search suggests.
+// the one that its search suggests, or far below where rounding is all that a map leaves.
 func (s *decaySearch) offer(ctx context.Context, c *Certificate, rate float64) {
 	ctx, cancel := parallel.Extend(ctx, checkGrace)
 	defer cancel()
-	for _, share := range [...]float64{1e-5, 1e-3, 1e-1} {
+	for _, share := range [...]float64{1e-5, 1e-3, 0.1, 0.5, 0.95} {
 		lower := rate - share*(math.Abs(rate)+1e-5/float64(s.holds[0].checks))
 		if !(lower > s.Lower) || math.IsInf(lower, 0) || ctx.Err() != nil {
 			return

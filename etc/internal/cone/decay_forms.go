@@ -53,7 +53,7 @@ func (u *runs) moveSteps(moves []move) (steps []lmi.Step) {
 }
 
 // searchCommon looks for one form for each debt, and returns the best that it finds.
-func (s *decaySearch) searchCommon(ctx context.Context) [][]float64 {
+func (s *decaySearch) searchCommon(ctx context.Context) *lmi.Descent {
 	steps := s.commonSteps(s.clauses())
 	if len(steps) == 0 {
 		return nil
@@ -71,7 +71,7 @@ func (s *decaySearch) searchCommon(ctx context.Context) [][]float64 {
 	if s.n != 2 || s.done(descent.Rate) || ctx.Err() != nil {
 		s.offer(ctx, s.certificateOf(descent.P), descent.Rate)
 	}
-	return descent.P
+	return descent
 }
 
 // certificateOf names one form for each debt, or for each region and debt.

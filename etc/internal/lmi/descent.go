@@ -64,16 +64,27 @@ func lyapunov(n int, s Step, share float64) []float64 {
 	for _, value := range eigen.Values(nil) {
 		radius = max(radius, cmplx.Abs(value), 1e-3)
 	}
-	loss := min(max(share*math.Abs(math.Log(radius)+s.LogScale), 1e-9), 1)
-	power := floats.ScaleTo(make([]float64, n*n), math.Exp(-loss)/radius, s.Map)
-	for reach := loss; reach < 30; reach *= 2 {
-		floats.Add(p, congruent(p, power, n))
-		power = product(power, power, n)
-	}
-	if square.Normalize(p); !square.Cholesky(slices.Clone(p), n) {
-		return diagonal(n, 1)
+	// Near a repeated eigenvalue the sum is too flat, unless it loses more.
+	for loss := min(max(share*math.Abs(math.Log(radius)+s.LogScale), 1e-9), 1); loss < 20; loss *= 2 {
+		sum, power := slices.Clone(p), floats.ScaleTo(make([]float64, n*n), math.Exp(-loss)/radius, s.Map)
+		for reach := loss; reach < 30; reach *= 2 {
+			floats.Add(sum, congruent(sum, power, n))
+			power = product(power, power, n)
+		}
+		if square.Normalize(sum); checkable(sum, n) {
+			return sum
+		}
 	}
 	return p
+}
+
+// checkable reports whether P is positive definite by so much that rounding cannot hide it.
+func checkable(p []float64, n int) bool {
+	p = slices.Clone(p)
+	for i := range n {
+		p[i*n+i] *= 1 - 1e-10
+	}
+	return square.Cholesky(p, n)
 }
 
 // RoundWork estimates the work of one call of Improve.
@@ -137,6 +148,9 @@ func (d *Descent) Improve(ctx context.Context, tolerance, limit float64) {
 	p.solve(ctx, 0.1, tolerance/4, limit-d.Work)
 	d.Work += p.work
 	found := p.matrices(frames)
+	if slices.ContainsFunc(found, func(p []float64) bool { return !checkable(p, n) }) {
+		return
+	}
 	if rate := d.rate(found, func(step int, after []float64) {
 		b, sum := blocks[step], make([]float64, n*n)
 		for i, f := range b.forms {
