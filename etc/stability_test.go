@@ -157,6 +157,14 @@ func TestASweepNamesItsUnstableRows(t *testing.T) {
 }
 
 func BenchmarkStability(b *testing.B) {
+	b.Run("planar_within_2%", func(b *testing.B) {
+		reference.ReportCPU(b)
+		for b.Loop() {
+			s := etc.Must(petc.Certify(b.Context(), etc.Must(firstLoop().Loop()), petc.Sampling{}, petc.Aim{Gap: 0.02}))
+			b.ReportMetric(s.RateLower, "lower")
+			b.ReportMetric(s.RateUpper, "upper")
+		}
+	})
 	for _, c := range []struct {
 		name string
 		loop etc.LinearLoop

@@ -5,7 +5,8 @@
 // [Build] returns the loop's traffic [Model]: regions of states with the same
 // next deadlines, and the edges between them. [SAIST] bounds the smallest
 // average inter-sample time, and [Optimize] finds a [Strategy] that raises it by
-// sampling early.
+// sampling early. [Certify] bounds the decay rate under the trigger or any other
+// [Sampling], and [Tune] finds how far a parameter can go.
 //
 // The loop's matrices are taken as exact, and all that is derived from them is
 // enclosed with its rounding error. A region or edge is dropped only on proof.
