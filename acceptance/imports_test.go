@@ -22,7 +22,7 @@ var layers = map[string]string{
 	"internal/draw":          "",
 	"internal/format":        "",
 	"internal/cone":          "internal/proof internal/lmi internal/game/meanpayoff internal/game/ratio",
-"internal/lmi": "internal/proof/square",
+	"internal/lmi":           "internal/proof/square",
 	"internal/notebook":      "internal/format/atomicfile",
 	"petc":                   "internal/cone internal/proof internal/game/meanpayoff internal/format internal/notebook/interrupt",
 	"cetc":                   "internal/proof internal/format internal/notebook/interrupt",
