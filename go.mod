@@ -14,7 +14,12 @@ require (
 	pgregory.net/rapid v1.3.0
 )
 
-require golang.org/x/mod v0.42.0
+require (
+	codeberg.org/sbinet/npyio v0.14.0
+	golang.org/x/mod v0.42.0
+)
+
+require github.com/nlpodyssey/gopickle v0.3.0 // indirect
 
 require (
 	codeberg.org/go-fonts/liberation v0.5.0

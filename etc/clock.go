@@ -3,6 +3,7 @@ package etc
 import (
 	"math"
 
+	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
@@ -10,19 +11,19 @@ import (
 // SampleEvery makes the loop sample by a clock, once every period seconds. It replaces
 // any Trigger, CheckEvery and Heartbeat.
 func (l LinearLoop) SampleEvery(period float64) LinearLoop {
-	l.system.Trigger, l.system.Period, l.system.Heartbeat = petc.Clock(), period, 0
-	l.job = l.fail(checkClock(period))
-	l.loop, l.model, l.unsampled = nil, nil, nil // a mistake in the plant is still the file's
-	return l
+	clocked := l.with(checkClock(period), func(p *linearParts) {
+		p.trigger, p.system.Period, p.system.Heartbeat = Trigger{rule: petc.Clock()}, period, 0
+	})
+	clocked.unsampled, clocked.blame = nil, l.blame // a mistake in the plant is still the file's
+	return clocked
 }
 
 // SampleEvery makes the loop sample by a clock, once every period seconds. It replaces
 // any TriggerWhen and Heartbeat. Such a loop can be simulated, but has no traffic model.
 func (l NonlinearLoop) SampleEvery(period float64) NonlinearLoop {
-	l.system.Trigger, l.system.Period, l.system.Heartbeat = "", period, 0
-	l.job = l.fail(checkClock(period))
-	l.loop, l.model, l.unsampled = nil, nil, nil
-	return l
+	clocked := l.withSystem(checkClock(period), func(s *cetc.System) { s.Trigger, s.Period, s.Heartbeat = "", period, 0 })
+	clocked.unsampled, clocked.blame = nil, l.blame
+	return clocked
 }
 
 func checkClock(period float64) error {

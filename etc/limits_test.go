@@ -85,20 +85,43 @@ func nested(depth int, text string) string {
 func fileLimits() []limit {
 	const rest = "Controller: 0\nTriggering Condition: e1\nHyperbox States: [-1 1]\n"
 	const loop = "Dynamics: x1\n" + rest
-	parse := func(text string) error { return errorOf(inputfile.Parse("f", []byte(text))) }
+	parse := func(text string) error {
+		file, err := inputfile.Parse("f", []byte(text))
+		if err != nil {
+			return err
+		}
+		return errorOf(file.Read(file.Definitions.Scope()))
+	}
+	matrix := func(format string, n int) error { return errorOf(inputfile.Matrix(fmt.Sprintf(format, n), nil)) }
 	return []limit{
 		{"Input file", "4 MiB", boundary(4<<20, 4<<20+1, "4 MiB", func(n int) error { return parse(loop + strings.Repeat("#", n-len(loop))) })},
 		{"Input file", "100 deep", atMost(100, func(n int) error { return parse("Dynamics: " + nested(n, "x1") + "\n" + rest) })},
 		{"Input file", "1,000 bytes", atMost(1000, func(n int) error { return parse("Title: " + strings.Repeat("t", n) + "\n" + loop) })},
-		{"One value in it", "100,000", atMost(100_000, func(n int) error { return errorOf(inputfile.Matrix("[" + strings.Repeat("1 ", n) + "]")) })},
+		{"One value in it", "100,000", atMost(100_000, func(n int) error { return errorOf(inputfile.Matrix("["+strings.Repeat("1 ", n)+"]", nil)) })},
 		{"One value in it", "200,000", atMost(200_000, func(n int) error {
-			err := errorOf(inputfile.Matrix(strings.Repeat("[]", n)))
+			err := errorOf(inputfile.Matrix(strings.Repeat("[] ", n), nil))
 			if err != nil && !strings.Contains(err.Error(), "at most") {
 				return nil // it is no matrix, but within the limit
 			}
 			return err
 		})},
 		{"One value in it", "256 KiB", boundary(256<<10, 256<<10+1, "256 KiB", func(n int) error { return errorOf(inputfile.Expressions(strings.Repeat("x", n))) })},
+		{"Definitions", "1,000", atMost(1000, func(n int) error {
+			var text strings.Builder
+			for i := range n {
+				fmt.Fprintf(&text, "p%d = 1\n", i)
+			}
+			return parse(text.String() + loop)
+		})},
+		{"A matrix", "100,000", atMost(100_000, func(n int) error { return matrix("ones(1, %d)", n) })},
+		{"A matrix", "128", atMost(128, func(n int) error { return matrix("inv(eye(%d))", n) })},
+		{"A matrix", "32", atMost(32, func(n int) error { return matrix("lyap(-eye(%d), eye(%[1]d))", n) })},
+		{"Work of a loop's formulas", "2 million", boundary(9, 11, "2000000", func(n int) error {
+			return errorOf(inputfile.Matrix(strings.Repeat("sum(ones(1, 1e5)) ", n), nil))
+		})},
+		{"Work of a loop's formulas", "4 million", declared("petc", "maxExpansion", "4_000_000")},
+		{"Data file", "64 MiB", declared("internal/format/arrays", "maxBytes", "64 << 20")},
+		{"Data file", "1,000", declared("internal/format/arrays", "maxVariables", "1000")},
 		{"Saved file", "1 GiB", declared(".", "maxSavedBytes", "1 << 30")},
 		{"Loading or saving a model, or building a linear one", "exit status 1", testedIn("file_linux_test.go", "TestWhatDoesNotFitInMemoryIsAnError")},
 		{"UPPAAL strategy", "128 MiB", declared("uppaal", "maxStrategyBytes", "128 << 20")},

@@ -2,10 +2,13 @@ package etc
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
@@ -13,9 +16,11 @@ import (
 // and the traffic model that is wanted of it.
 type LinearLoop struct {
 	job
-	system  petc.System
-	options petc.Options
-	budget  petc.Budget
+	recipe recipe[linearParts]
+	// linearParts and outcome are what the recipe gives.
+	linearParts
+	outcome
+	budget petc.Budget
 	// sampling and rate are what is asked of the loop's stability.
 	sampling petc.Sampling
 	rate     float64
@@ -26,89 +31,117 @@ type LinearLoop struct {
 	unsampled error
 }
 
+type linearParts struct {
+	system  petc.System
+	options petc.Options
+	// trigger becomes that of the system last, when all its names are known.
+	trigger Trigger
+}
+
 // Linear starts to describe the plant ẋ = Ax + Bu. It also needs a Gain,
-// and either CheckEvery, a Heartbeat and a Trigger, or SampleEvery.
+// and either CheckEvery and a Trigger or TriggerWhen, or SampleEvery.
 func Linear(A, B mat.Matrix) LinearLoop {
-	var l LinearLoop
-	l.setMatrix(&l.system.A, A)
-	l.setMatrix(&l.system.B, B)
+	return LinearLoop{}.withMatrix(A, func(p *linearParts, m mat.Matrix) { p.system.A = m }).
+		withMatrix(B, func(p *linearParts, m mat.Matrix) { p.system.B = m })
+}
+
+// following returns the loop of another recipe, and forgets what held only for it as it was.
+func (l LinearLoop) following(r recipe[linearParts], err error) LinearLoop {
+	l.recipe, l.job = r, l.fail(err)
+	l.linearParts, l.outcome = r.work((*linearParts).offer, func(p *linearParts, scope *formula.Scope) (err error) {
+		p.system.Trigger, err = p.trigger.resolve(scope, p.system.StateNames)
+		return err
+	})
+	l.loop, l.model, l.blame = nil, nil, nil
 	return l
 }
 
-// changed forgets what held only for the loop as it was.
-func (l *LinearLoop) changed(err error) {
-	l.job = l.fail(err)
-	l.loop, l.model, l.blame = nil, nil, nil
+// offer lets formulas use the matrices so far.
+func (p *linearParts) offer(scope *formula.Scope) {
+	s := p.system
+	if s.A != nil {
+		n, _ := s.A.Dims()
+		s.B = dense.Upright(s.B, n)
+	}
+	for name, m := range map[string]mat.Matrix{"A": s.A, "B": s.B, "K": s.K, "P": s.Lyapunov} {
+		if d, ok := m.(*mat.Dense); ok && dense.Finite(d.RawMatrix().Data...) {
+			scope.Offer(name, d)
+		}
+	}
 }
 
-func (l *LinearLoop) setMatrix(field *mat.Matrix, m mat.Matrix) {
-	var err error
-	*field, err = takeMatrix(m)
-	l.changed(err)
+func (l LinearLoop) with(err error, set func(*linearParts)) LinearLoop {
+	return l.following(l.recipe.thenSet(set), err)
+}
+
+func (l LinearLoop) withMatrix(m mat.Matrix, set func(*linearParts, mat.Matrix)) LinearLoop {
+	return l.following(l.recipe.thenMatrix(m, set))
 }
 
 // Gain sets the controller u = Kx̂, in which x̂ is the held state. Mind the plus
-// sign: a gain designed for u = −Kx must be negated.
+// sign: a gain designed for u = −Kx must be negated, as in Mat("-lqr(A, B, eye(2), 1)").
 func (l LinearLoop) Gain(K mat.Matrix) LinearLoop {
-	l.setMatrix(&l.system.K, K)
-	return l
+	return l.withMatrix(K, func(p *linearParts, m mat.Matrix) { p.system.K = m })
+}
+
+// States names the states, for triggers, figures and tables.
+func (l LinearLoop) States(names ...string) LinearLoop {
+	names = slices.Clone(names)
+	return l.with(nil, func(p *linearParts) { p.system.StateNames = names })
 }
 
 // CheckEvery sets the time h between two checks of the trigger, in seconds.
 func (l LinearLoop) CheckEvery(h float64) LinearLoop {
-	l.system.Period, l.unsampled = h, nil
-	l.changed(nil)
-	return l
+	l.unsampled = nil
+	return l.with(refuseZero("checking period", h), func(p *linearParts) { p.system.Period = h })
 }
 
-// Heartbeat sets the longest time between two samples, a multiple of h in seconds.
+// Heartbeat sets the longest time between two samples, a multiple of h in seconds. By
+// default it is one that is proved never to act, or else 100 checks, with a warning.
 func (l LinearLoop) Heartbeat(seconds float64) LinearLoop {
-	l.system.Heartbeat, l.unsampled = seconds, nil
-	l.changed(nil)
-	return l
+	return l.with(refuseZero("heartbeat", seconds), func(p *linearParts) { p.system.Heartbeat = seconds })
 }
 
 // Trigger sets the condition under which the loop samples.
 func (l LinearLoop) Trigger(t Trigger) LinearLoop {
-	l.system.Trigger, l.unsampled = t.rule, nil
-	l.changed(t.err)
-	return l
+	l.unsampled = nil
+	return l.with(t.err, func(p *linearParts) { p.trigger = t })
 }
+
+// TriggerWhen is Trigger([When](inequality)).
+func (l LinearLoop) TriggerWhen(inequality string) LinearLoop { return l.Trigger(When(inequality)) }
 
 // Lyapunov sets the P of V(x) = xᵀPx. A trigger that needs P solves for it
 // otherwise.
 func (l LinearLoop) Lyapunov(P mat.Matrix) LinearLoop {
-	l.setMatrix(&l.system.Lyapunov, P)
-	return l
+	return l.withMatrix(P, func(p *linearParts, m mat.Matrix) { p.system.Lyapunov = m })
 }
 
 // Dissipation sets the Q of dV/dt = −xᵀQx under continuous feedback. By default
 // it follows from P, or is the identity if P is not given either.
 func (l LinearLoop) Dissipation(Q mat.Matrix) LinearLoop {
-	l.setMatrix(&l.system.Dissipation, Q)
-	return l
+	return l.withMatrix(Q, func(p *linearParts, m mat.Matrix) { p.system.Dissipation = m })
 }
 
 // Cost sets the weights of the cost, the integral of xᵀQx + uᵀRu. One that is nil is the
 // identity, as by default.
 func (l LinearLoop) Cost(Q, R mat.Matrix) LinearLoop {
-	l.setMatrix(&l.system.StateCost, Q)
-	l.setMatrix(&l.system.InputCost, R)
-	return l
+	return l.withMatrix(Q, func(p *linearParts, m mat.Matrix) { p.system.StateCost = m }).
+		withMatrix(R, func(p *linearParts, m mat.Matrix) { p.system.InputCost = m })
 }
 
 // Options replaces all options of the traffic model.
 func (l LinearLoop) Options(o petc.Options) LinearLoop {
-	if o != l.options {
-		l.options, l.model, l.blame = o, nil, nil
-	}
-	return l
+	return l.withOption(func(old *petc.Options) { *old = o })
 }
 
 func (l LinearLoop) withOption(set func(*petc.Options)) LinearLoop {
-	o := l.options
-	set(&o)
-	return l.Options(o)
+	before := l.options
+	l.recipe = l.recipe.thenSet(func(p *linearParts) { set(&p.options) })
+	if set(&l.options); l.options != before {
+		l.model, l.blame = nil, nil
+	}
+	return l
 }
 
 // Depth sets how many deadlines ahead a region tells its states apart. It is 1
@@ -175,6 +208,8 @@ func (l LinearLoop) Loop() (*petc.Loop, error) {
 	switch {
 	case l.err != nil:
 		return nil, l.err
+	case l.unresolved != nil:
+		return nil, l.unresolved
 	case l.unsampled != nil:
 		return nil, l.unsampled
 	case l.loop != nil:

@@ -32,13 +32,13 @@ func ExampleLinear_mistake() {
 	_, err := etc.Linear(etc.Mat("0 1; -2 3"), etc.Mat("0; 1")).Gain(etc.Mat("1; -4")).
 		CheckEvery(0.01).Heartbeat(0.40).Trigger(etc.RelativeError(0.2)).Traffic()
 	fmt.Println(err)
-	// Output: the gain K is 2 × 1, but must be 1 × 2
+	// Output: the gain K is 2 × 1, but must be 1 × 2; transpose it
 }
 
 func ExampleLoad() {
 	loop := etc.Must(etc.Load("../examples/planar.txt"))
 	fmt.Println(loop)
-	// Output: linear loop: 2 states, 1 input, h = 0.01 s, heartbeat 40 checks, samples when [x; x̂]ᵀQ[x; x̂] > 0
+	// Output: linear loop: 2 states, 1 input, h = 0.01 s, heartbeat 40 checks, samples when norm(e) > sigma*norm(x) (sigma = 0.223607)
 }
 
 func ExampleSave() {
@@ -113,7 +113,7 @@ func ExampleTrigger() {
 	}
 	// Output:
 	// 12 checks until ‖e‖ > 0.5‖x‖
-	// 12 checks until [x; x̂]ᵀQ[x; x̂] > 0
+	// 12 checks until e'*e > 0.25*x'*x
 	// 11 checks until ‖e‖ > 0.5‖x‖ at the next check
 	// 34 checks until dV/dt > −0.5 xᵀQx
 	// 50 checks until V(x) > exp(−1 t) V(x̂)

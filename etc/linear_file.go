@@ -19,23 +19,32 @@ func LoadLinear(path string) LinearLoop {
 	return linear
 }
 
-func linearFromFile(file *inputfile.File) (Loop, error) {
-	in, o := file.Linear, file.Linear.Options
-	l := LinearLoop{
-		job: job{blame: file.Blame},
-		system: petc.System{A: in.A, B: in.B, K: in.K, Period: in.Period, Heartbeat: in.Heartbeat,
-			Lyapunov: dense.Copy(in.Lyapunov), StateCost: dense.Copy(file.Cost.Q), InputCost: dense.Copy(file.Cost.R)},
+func readLinear(file *inputfile.File, read *inputfile.Reading) linearParts {
+	in, o := read.Linear, read.Linear.Options
+	p := linearParts{
+		system: petc.System{A: in.A, B: in.B, K: in.K, Period: in.Period, Heartbeat: in.Heartbeat, StateNames: file.States,
+			Lyapunov: dense.Copy(in.Lyapunov), StateCost: dense.Copy(read.Cost.Q), InputCost: dense.Copy(read.Cost.R)},
 		options: petc.Options{Depth: o.Depth, Solver: petc.Solver(o.Solver), NaturalOnly: o.ETCOnly,
 			EarlyOnly: o.EarlyTriggerOnly, MaxDelay: o.MaxDelaySteps, MaxAfter: o.KMaxExtra,
 			ReducedActions: o.ReducedActions, StopAtSAIST: o.StopIfMACEEquivalent, RefineCycle: o.SmartMACE},
 	}
 	if in.Trigger != nil {
-		l.system.Trigger = petc.Quadratic(in.Trigger)
+		p.trigger = Quadratic(in.Trigger)
+	} else if in.Formula != "" {
+		p.trigger = When(in.Formula)
 	}
-	if l.unsampled = file.Unsampled; l.unsampled != nil {
+	return p
+}
+
+func linearFromFile(file *inputfile.File, definitions inputfile.Definitions) (Loop, error) {
+	r, read, err := fileRecipe(file, definitions, readLinear)
+	if err != nil {
+		return nil, err
+	}
+	l := LinearLoop{}.following(r, nil)
+	if l.blame, l.unsampled = read.Blame, file.Unsampled; l.unsampled != nil && l.unresolved == nil {
 		return l, nil
 	}
-	var err error
 	if l.loop, err = l.Loop(); err != nil {
 		return nil, err
 	}
@@ -47,5 +56,8 @@ func linearFromSaved(path string, data []byte) (Loop, error) {
 	if err != nil {
 		return nil, err
 	}
-	return LinearLoop{system: model.Loop().System(), options: model.Options(), loop: model.Loop(), model: model}, nil
+	system := model.Loop().System()
+	l := LinearLoop{}.with(nil, func(p *linearParts) { *p = linearParts{system, model.Options(), Trigger{rule: system.Trigger}} })
+	l.loop, l.model = model.Loop(), model
+	return l, nil
 }

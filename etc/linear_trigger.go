@@ -1,8 +1,12 @@
 package etc
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
@@ -10,13 +14,53 @@ import (
 // x is the current state, x̂ the held one, and V(x) = xᵀPx.
 type Trigger struct {
 	rule petc.Trigger
-	err  error
+	// text, if written is set, becomes the rule once a loop gives its names a meaning.
+	text                string
+	written, predictive bool
+	err                 error
 }
+
+// When fires when an inequality holds, such as "norm(e) > sigma*norm(x)". It must reduce to
+// a quadratic form in the state x, the held state xh, the error e = xh − x and the input u.
+// It may use the loop's parameters, the names of its states, and its A, B, K and P.
+func When(inequality string) Trigger { return Trigger{text: inequality, written: true} }
 
 // Quadratic fires when [x; x̂]ᵀ Q [x; x̂] > 0.
 func Quadratic(Q mat.Matrix) Trigger {
+	if unread, ok := Q.(unreadMatrix); ok && unread.open() {
+		return When(unread.text)
+	}
 	q, err := takeMatrix(Q)
-	return Trigger{petc.Quadratic(q), err}
+	return Trigger{rule: petc.Quadratic(q), err: err}
+}
+
+// resolve returns the rule for the parameters of a scope.
+func (t Trigger) resolve(scope *formula.Scope, states []string) (rule petc.Trigger, err error) {
+	if rule = t.rule; t.written {
+		rule, err = writtenRule(t.text, scope, states)
+	}
+	if t.predictive {
+		rule = rule.Predictive()
+	}
+	return rule, err
+}
+
+func writtenRule(text string, scope *formula.Scope, states []string) (petc.Trigger, error) {
+	inequality, err := inputfile.Inequality(text, scope, states)
+	if err != nil {
+		return petc.Trigger{}, err
+	} else if inequality == "" {
+		q, err := inputfile.Matrix(text, scope)
+		return petc.Quadratic(q), inText(text, err)
+	}
+	values, err := inputfile.Mentioned(scope, inequality)
+	parameters := map[string]mat.Matrix{}
+	for name, m := range values {
+		if scope.Defines(name) || !slices.Contains([]string{"A", "B", "K", "P"}, name) { // the loop has its own
+			parameters[name] = m
+		}
+	}
+	return petc.When(inequality, parameters), err
 }
 
 // RelativeError fires when ‖x̂ − x‖ > sigma·‖x‖. The paper's σ = 0.05 weighs the
@@ -33,7 +77,19 @@ func LyapunovDecay(rate float64) Trigger { return Trigger{rule: petc.LyapunovDec
 
 // Predictive returns the trigger that fires one check sooner: when t would fire
 // at the next check, were the input held until then.
-func (t Trigger) Predictive() Trigger { return Trigger{t.rule.Predictive(), t.err} }
+func (t Trigger) Predictive() Trigger {
+	t.rule, t.predictive = t.rule.Predictive(), t.written
+	return t
+}
 
 // String states the condition.
-func (t Trigger) String() string { return t.rule.String() }
+func (t Trigger) String() string {
+	if !t.written {
+		return t.rule.String()
+	}
+	rule := petc.When(t.text, nil)
+	if t.predictive {
+		rule = rule.Predictive()
+	}
+	return rule.String()
+}

@@ -27,13 +27,12 @@ func (l NonlinearLoop) Verbose() bool { return l.verbose }
 // SMT solver, and those get the default.
 const finestDeltas = 1e-3
 
-func nonlinearFromFile(file *inputfile.File) (Loop, error) {
-	in, o := file.Nonlinear, file.Nonlinear.Options
-	l := NonlinearLoop{
-		job: job{blame: file.Blame},
+func readNonlinear(file *inputfile.File, read *inputfile.Reading) nonlinearParts {
+	in, o := read.Nonlinear, read.Nonlinear.Options
+	p := nonlinearParts{
 		system: cetc.System{Dynamics: in.Dynamics, Controller: in.Controller, Trigger: in.Trigger,
-			Parameters: in.Parameters, States: in.States, Disturbances: in.Disturbances, Heartbeat: o.Heartbeat,
-			StateCost: rowsOf(file.Cost.Q), InputCost: rowsOf(file.Cost.R)},
+			States: in.States, Disturbances: in.Disturbances, Heartbeat: o.Heartbeat, StateNames: file.States,
+			StateCost: rowsOf(read.Cost.Q), InputCost: rowsOf(read.Cost.R)},
 		options: cetc.Options{Grid: in.Grid, Manifolds: o.PartitionMethod == "manifold", Times: o.ManifoldsTimes,
 			Cones: o.AnglesDiscretization, Order: o.OrderApprox,
 			Precision: o.PrecisionTimingBounds, EdgePrecision: o.PrecisionTransitions,
@@ -41,19 +40,27 @@ func nonlinearFromFile(file *inputfile.File) (Loop, error) {
 		verbose: o.Verbose,
 	}
 	if o.PrecisionDeltas >= finestDeltas {
-		l.options.ManifoldPrecision = o.PrecisionDeltas
+		p.options.ManifoldPrecision = o.PrecisionDeltas
 	}
-	if l.unsampled = file.Unsampled; l.unsampled != nil {
+	return p
+}
+
+func nonlinearFromFile(file *inputfile.File, definitions inputfile.Definitions) (Loop, error) {
+	r, read, err := fileRecipe(file, definitions, readNonlinear)
+	if err != nil {
+		return nil, err
+	}
+	l, in := NonlinearLoop{}.following(r, nil), read.Nonlinear
+	if l.blame, l.unsampled = read.Blame, file.Unsampled; l.unsampled != nil && l.unresolved == nil {
 		return l, nil
 	}
-	var err error
 	if l.loop, err = l.Loop(); err != nil {
 		return nil, err
 	}
 	// For a loop that is not homogeneous the file gives the degree of its lift by
 	// w1, on which nothing here depends.
 	if degree, ok := l.loop.Degree(); ok && in.Degree != nil && *in.Degree != float64(degree) {
-		return nil, file.Blame(badinput.Fieldf("degree", "the loop is homogeneous of degree %d, not %v; the line can be left out", degree, *in.Degree))
+		return nil, read.Blame(badinput.Fieldf("degree", "the loop is homogeneous of degree %d, not %v; the line can be left out", degree, *in.Degree))
 	}
 	return l, nil
 }
@@ -63,5 +70,7 @@ func nonlinearFromSaved(path string, data []byte) (Loop, error) {
 	if err != nil {
 		return nil, err
 	}
-	return NonlinearLoop{system: model.Loop().System(), options: model.Options(), loop: model.Loop(), model: model}, nil
+	l := NonlinearLoop{}.following(recipe[nonlinearParts]{base: nonlinearParts{system: model.Loop().System(), options: model.Options()}}, nil)
+	l.loop, l.model = model.Loop(), model
+	return l, nil
 }

@@ -41,6 +41,14 @@ func (j job) withTimeout(d time.Duration) job {
 	return j
 }
 
+// refuseZero keeps a zero that was asked for from passing as the default.
+func refuseZero(name string, value float64) error {
+	if value == 0 {
+		return badinput.Errorf("the %s must be positive, but is 0", name)
+	}
+	return nil
+}
+
 // located returns err with the place in the input file that caused it.
 func (j job) located(err error) error {
 	if err != nil && j.blame != nil {

@@ -49,10 +49,13 @@ func showCards(things []any) (cards []card.Card) {
 // showCard checks a builder, and shows what it describes without building a model.
 func showCard(thing any) card.Card {
 	var err error
+	var warnings []string // of the description
 	switch t := thing.(type) {
 	case LinearLoop:
+		warnings = t.Warnings()
 		thing, err = t.Loop()
 	case NonlinearLoop:
+		warnings = t.Warnings()
 		thing, err = t.Loop()
 	case NetworkOfLoops:
 		if err = t.err; err == nil {
@@ -70,6 +73,7 @@ func showCard(thing any) card.Card {
 			c.Summary, c.Warnings = c.Summary+"\n"+s.Headline(), s.Warnings
 		}
 	}
+	c.Warnings = append(warnings, c.Warnings...)
 	return c
 }
 

@@ -86,11 +86,9 @@ func (l LinearLoop) StabilityScheduled(scheduler *sched.Scheduler) (*petc.Stabil
 
 // Tune returns the largest value of a named parameter, from low to high, up to which the
 // loop is proved stable, or to decay at its LeastRate. vary returns the loop for one value,
-// given l. Stability is not monotone, so only the value itself is claimed.
+// given l; nil stands for Set. Stability is not monotone, so only the value itself is claimed.
 func (l LinearLoop) Tune(parameter string, low, high float64, vary func(l LinearLoop, value float64) LinearLoop) (*petc.Tuning, error) {
-	if vary == nil {
-		l.job = l.fail(badinput.Errorf("tuning needs a function that makes the loop for each value"))
-	}
+	l, vary = l.varying(parameter, vary)
 	j := l.job
 	j.blame = nil // each loop blames its own file, if it still has one
 	return run(j, func(ctx context.Context) (*petc.Tuning, error) {

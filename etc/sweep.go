@@ -15,8 +15,8 @@ import (
 const maxSweepValues = 10_000
 
 // Sweep returns the SAIST for each value of a named parameter, on every core.
-// vary returns the loop for one value, given l; it is called once for each, in
-// order. The context and the timeout of l apply to the whole sweep.
+// If vary is nil, each loop is l.Set(parameter, value). Otherwise vary returns it, given l,
+// and is called once for each value, in order. The context and the timeout of l apply to the whole sweep.
 func (l LinearLoop) Sweep(parameter string, values []float64, vary func(l LinearLoop, value float64) LinearLoop) (*petc.Sweep, error) {
 	return l.sweep(parameter, values, vary, LinearLoop.SAIST)
 }
@@ -34,8 +34,8 @@ func (l LinearLoop) SweepOptimized(parameter string, values []float64, vary func
 }
 
 func (l LinearLoop) sweep(parameter string, values []float64, vary func(LinearLoop, float64) LinearLoop, measure func(LinearLoop) (*petc.Average, error)) (*petc.Sweep, error) {
-	if vary == nil || len(values) == 0 || len(values) > maxSweepValues || !dense.Finite(values...) {
-		l.job = l.fail(badinput.Errorf("a sweep needs 1 to %d finite values, and a function that makes the loop for each", maxSweepValues))
+	if l, vary = l.varying(parameter, vary); len(values) == 0 || len(values) > maxSweepValues || !dense.Finite(values...) {
+		l.job = l.fail(badinput.Errorf("a sweep needs 1 to %d finite values", maxSweepValues))
 	}
 	l.blame = nil // each loop blames its own file, if it still has one
 	return run(l.job, func(ctx context.Context) (*petc.Sweep, error) {

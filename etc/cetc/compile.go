@@ -5,42 +5,46 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math/big"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/formula"
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/expr"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/flow"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
-var variablePattern = regexp.MustCompile(`^([xeud]\d+|w1)$`)
-
 // validate checks all but the expressions.
 func (s System) validate() error {
-	n := len(s.Dynamics)
+	n := max(len(s.Dynamics), len(s.States))
 	switch {
-	case n == 0 || n > maxStates:
+	case len(s.Dynamics) == 0:
+		return badinput.Fieldf("dynamics", "the dynamics are missing: they need one expression for each of 1 to %d states", maxStates)
+	case n > maxStates:
 		return badinput.Fieldf("dynamics", "the dynamics need one expression for each of 1 to %d states, but have %d", maxStates, n)
 	case len(s.Controller) > maxSignals:
-		return badinput.Fieldf("controller", "the controller can have at most %d inputs, but has %d", maxSignals, len(s.Controller))
+		return tooManyInputs(len(s.Controller))
 	case len(s.Disturbances) > maxSignals:
 		return badinput.Fieldf("disturbances", "there can be at most %d disturbances, but there are %d", maxSignals, len(s.Disturbances))
-	case len(s.Parameters) > maxParameters:
-		return badinput.Fieldf("parameters", "there can be at most %d parameters, but there are %d", maxParameters, len(s.Parameters))
+	case len(s.Parameters)+len(s.Matrices) > maxParameters:
+		return badinput.Fieldf("parameters", "there can be at most %d parameters, but there are %d", maxParameters, len(s.Parameters)+len(s.Matrices))
 	case s.Period != 0 && !(s.Period >= smallest && s.Period <= largest):
 		return badinput.Fieldf("clock", "the period of a clock must be positive, from %g to %g s, but is %v", smallest, largest, s.Period)
 	case s.Period != 0 && (s.Trigger != "" || s.Heartbeat != s.Period):
 		return badinput.Fieldf("clock", "a loop that samples by a clock can have no trigger, and no heartbeat other than its period %v", s.Period)
 	case s.Period == 0 && strings.TrimSpace(s.Trigger) == "":
 		return badinput.Fieldf("trigger", "the loop needs a trigger, such as e1^2 >= 0.01^2")
+	case len(s.States) == 0:
+		return badinput.Fieldf("states", "the box of states is missing: give an interval for each state")
 	case len(s.States) != n:
-		return badinput.Fieldf("states", "the box of states has %s, but the dynamics have %s", wording.Count(len(s.States), "interval"), wording.Count(n, "expression"))
+		return s.miscounted(n)
 	case !(s.Heartbeat >= smallest && s.Heartbeat <= largest):
 		return badinput.Fieldf("heartbeat", "the heartbeat must be positive, from %g to %g s, but is %v", smallest, largest, s.Heartbeat)
 	}
@@ -54,13 +58,38 @@ func (s System) validate() error {
 			return badinput.Fieldf("disturbances", "the interval of d%d must have its lower end first, within ±%g, but is %v", i+1, largest, side)
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(s.Parameters)) {
-		if !expr.IsName(name) || expr.Reserved(name) || variablePattern.MatchString(name) {
+	return s.validateNames()
+}
+
+func tooManyInputs(count int) error {
+	return badinput.Fieldf("controller", "the controller can have at most %d inputs, but has %d", maxSignals, count)
+}
+
+func (s System) miscounted(expressions int) error {
+	return badinput.Fieldf("states", "the box of states has %s, but the dynamics have %s", wording.Count(len(s.States), "interval"), wording.Count(expressions, "expression"))
+}
+
+// numberedSignal matches the names that no parameter can take from their signal.
+var numberedSignal = lazy.Regexp(`^([xeud][1-9]\d*|w1)$`)
+
+func (s System) validateNames() error {
+	names := slices.Concat(slices.Collect(maps.Keys(s.Parameters)), slices.Collect(maps.Keys(s.Matrices)))
+	slices.Sort(names)
+	for i, name := range names {
+		rows, isMatrix := s.Matrices[name]
+		switch {
+		case !formula.IsName(name) || formula.Reserved(name) || numberedSignal().MatchString(name):
 			return badinput.Fieldf("parameters", "%q cannot name a parameter: use a word that is not a variable, a function or pi", name)
-		}
-		if !dense.Finite(s.Parameters[name]) {
+		case i > 0 && name == names[i-1]:
+			return badinput.Fieldf("parameters", "%s names both a number and a matrix", name)
+		case !dense.Finite(s.Parameters[name]):
 			return badinput.Fieldf("parameters", "the parameter %s is %v", name, s.Parameters[name])
+		case isMatrix && (dense.FromRows(rows) == nil || len(rows)*len(rows[0]) > formula.MaxEntries || !dense.Finite(slices.Concat(rows...)...)):
+			return badinput.Fieldf("parameters", "the matrix %s needs rows of one length, and 1 to %d finite numbers", name, formula.MaxEntries)
 		}
+	}
+	if err := formula.CheckStateNames(s.StateNames, len(s.States), func(name string) bool { return slices.Contains(names, name) }); err != nil {
+		return badinput.Fieldf("names", "%w", err)
 	}
 	return nil
 }
@@ -74,76 +103,137 @@ type compiler struct {
 	System
 	graph  *expr.Graph
 	layout flow.Layout
-	scope  expr.Scope
+	scope  *formula.Scope
+	inputs []*expr.Node
 }
 
+// compile takes over s, and fixes the numerical functions in its texts.
 func compile(s System) (*Loop, error) {
-	c := compiler{s, expr.NewGraph(), flow.Layout{States: len(s.States), Disturbances: len(s.Disturbances)}, expr.Scope{}}
+	c := &compiler{System: s, graph: expr.NewGraph(), layout: flow.Layout{States: len(s.States), Disturbances: len(s.Disturbances)}}
 	g, n := c.graph, len(s.States)
 	held := func(i int) *expr.Node { return g.Var(c.layout.Held(i)) }
 	moved := func(i int) *expr.Node { return g.Var(c.layout.Moved(i)) }
 
 	c.declareConstants()
-	c.declare("x", n, held)
-	inputs, err := c.parse("controller", g.Parse, s.Controller...)
+	c.declareState(held)
+	c.scope.DeclareColumn("xh", n, held)
+	var err error
+	if c.inputs, err = c.parse("controller", c.input, c.Controller); err != nil {
+		return nil, err
+	} else if len(c.inputs) > maxSignals {
+		return nil, tooManyInputs(len(c.inputs))
+	}
+	c.declareState(func(i int) *expr.Node { return g.Add(held(i), moved(i)) })
+	c.scope.DeclareColumn("e", n, func(i int) *expr.Node { return g.Neg(moved(i)) })
+	c.scope.DeclareColumn("u", len(c.inputs), func(i int) *expr.Node { return c.inputs[i] })
+	condition := []string{cmp.Or(s.Trigger, neverFires)}
+	trigger, err := c.parse("trigger", c.scope.Condition, condition)
+	if err != nil {
+		return nil, err
+	} else if len(trigger) > 1 {
+		return nil, badinput.Fieldf("trigger", "the trigger has %d entries, but must be one inequality, such as norm(e) >= 0.01", len(trigger))
+	} else if s.Trigger != "" {
+		c.Trigger = condition[0]
+	}
+	c.scope.DeclareColumn("d", len(s.Disturbances), func(i int) *expr.Node { return g.Var(c.layout.Disturbance(i)) })
+	c.scope.ForgetUses()
+	field, err := c.parse("dynamics", c.scope.Equation, c.Dynamics)
 	if err != nil {
 		return nil, err
 	}
-	c.declare("x", n, func(i int) *expr.Node { return g.Add(held(i), moved(i)) })
-	c.declare("e", n, func(i int) *expr.Node { return g.Neg(moved(i)) })
-	c.declare("u", len(inputs), func(i int) *expr.Node { return inputs[i] })
-	trigger, err := c.parse("trigger", g.ParseCondition, cmp.Or(s.Trigger, neverFires))
-	if err != nil {
-		return nil, err
-	}
-	c.declare("d", len(s.Disturbances), func(i int) *expr.Node { return g.Var(c.layout.Disturbance(i)) })
-	field, err := c.parse("dynamics", g.Parse, s.Dynamics...)
-	if err != nil {
-		return nil, err
-	}
-	if err := c.checkAllUsed(); err != nil {
+	if err := c.checkField(field); err != nil {
 		return nil, err
 	}
 	if size := c.layout.Compile(append(trigger, field...)...).Len(); size > maxOperations {
 		return nil, badinput.Fieldf("dynamics", "the equations take %d operations, but can take at most %d", size, maxOperations)
 	}
-	return &Loop{system: s, flow: flow.NewSystem(g, field, trigger[0], s.States.intervals(), s.Disturbances.intervals()), control: c.layout.Compile(inputs...)}, nil
+	return &Loop{system: c.System, flow: flow.NewSystem(g, field, trigger[0], s.States.intervals(), s.Disturbances.intervals()),
+		control: c.layout.Compile(c.inputs...), inputs: len(c.inputs)}, nil
 }
 
-// declareConstants takes each parameter as the shortest decimal that prints it,
-// so that it means the same as that number written in an expression.
-func (c compiler) declareConstants() {
-	c.scope["w1"] = c.graph.Int(1)
-	for _, name := range slices.Sorted(maps.Keys(c.Parameters)) {
-		value, _ := new(big.Rat).SetString(strconv.FormatFloat(c.Parameters[name], 'g', -1, 64))
-		c.scope[name] = c.graph.Const(value)
+func (c *compiler) declareConstants() {
+	one, parameters := c.graph.Int(1), map[string]*mat.Dense{}
+	for name, x := range c.Parameters {
+		parameters[name] = mat.NewDense(1, 1, []float64{x})
+	}
+	for name, rows := range c.Matrices {
+		parameters[name] = dense.FromRows(rows)
+	}
+	c.scope = formula.NewSignalScope(c.graph, parameters)
+	c.scope.Declare("w1", one)
+}
+
+func (c *compiler) declareState(part func(i int) *expr.Node) {
+	c.scope.DeclareColumn("x", len(c.States), part)
+	for i, name := range c.StateNames {
+		c.scope.Declare(name, part(i))
 	}
 }
 
-func (c compiler) declare(letter string, count int, meaning func(i int) *expr.Node) {
-	for i := range count {
-		c.scope[letter+strconv.Itoa(i+1)] = meaning(i)
+// input reads one text of the controller. A matrix of numbers is a gain, unless the
+// dynamics take an input for each of its numbers. So is one number in square brackets.
+func (c *compiler) input(text string) (formula.Equation, error) {
+	if c.scope.HasSignals(text) {
+		return c.scope.Equation(text)
 	}
+	gain, err := c.scope.Gain(text)
+	n := len(c.States)
+	switch {
+	case err != nil, gain.Cols == 1 && (n > 1 || !strings.ContainsAny(text, "[") && !gain.Rounded):
+		return gain, err
+	case gain.Rows == 1 && gain.Cols > 1 && len(c.Controller) == 1 && c.namesInput(gain.Cols):
+		return gain, nil
+	case gain.Cols != n:
+		return gain, fmt.Errorf("the gain is %d × %d, but must be %[1]d × %[3]d, with a column for each state", gain.Rows, gain.Cols, n)
+	}
+	inputs := make([]*expr.Node, gain.Rows)
+	for i := range inputs {
+		inputs[i] = c.graph.Int(0)
+		for j, k := range gain.Entries[i*n : (i+1)*n] {
+			inputs[i] = c.graph.Add(inputs[i], c.graph.Mul(k, c.graph.Var(c.layout.Held(j))))
+		}
+	}
+	gain.Entries, gain.Cols = inputs, 1
+	return gain, nil
+}
+
+// namesInput reports whether the dynamics name the input of the given number.
+func (c *compiler) namesInput(number int) bool {
+	return slices.ContainsFunc(c.Dynamics, func(text string) bool {
+		return slices.Contains(slices.Collect(formula.Names(text)), "u"+strconv.Itoa(number))
+	})
 }
 
 // parse reads the expressions of one field, which must be defined on the boxes
-// just after a sample.
-func (c compiler) parse(field string, read func(string, expr.Scope) (*expr.Node, error), texts ...string) ([]*expr.Node, error) {
+// just after a sample. It replaces each text by its fixed form.
+func (c *compiler) parse(field string, read func(string) (formula.Equation, error), texts []string) (nodes []*expr.Node, err error) {
 	n := c.layout.States
 	box := slices.Concat(c.States.intervals(), make(paving.Box, n), c.Disturbances.intervals())
-	nodes := make([]*expr.Node, len(texts))
 	for i, text := range texts {
-		var err error
-		if nodes[i], err = read(text, c.scope); err != nil {
-			return nil, badinput.Fieldf(field, "in the %s, %w%s", field, err, c.advice(field, err))
-		}
-		if at := expr.UndefinedOn(nodes[i], box); at != nil {
-			where := "x = " + approximately(at[:n], c.States)
-			if len(c.Disturbances) > 0 && field == "dynamics" {
-				where += ", d = " + approximately(at[2*n:], c.Disturbances)
+		e, err := read(text)
+		switch {
+		case err != nil:
+			return nil, badinput.Fieldf(field, "in the %s, %w", field, c.advise(field, err))
+		case e.Rows > 1 && e.Cols > 1:
+			return nil, badinput.Fieldf(field, "in the %s, %.80q is %d × %d, but must be a row or a column", field, text, e.Rows, e.Cols)
+		case len(nodes)+len(e.Entries) > maxSignals+1:
+			return nil, badinput.Fieldf(field, "in the %s, there are more than %d expressions", field, maxSignals)
+		case e.Rounded: // what is proved is what a saved text gives
+			if e, err = read(e.Fixed); err != nil {
+				return nil, badinput.Fieldf(field, "in the %s, define the results of numerical functions as parameters: %v", field, err)
 			}
-			return nil, badinput.Fieldf(field, "in the %s, %.80q is undefined or overflows near %s, which is within the box", field, text, where)
+			texts[i] = e.Fixed
 		}
+		for _, node := range e.Entries {
+			if at := expr.UndefinedOn(node, box); at != nil {
+				where := "x = " + approximately(at[:n], c.States)
+				if len(c.Disturbances) > 0 && field == "dynamics" {
+					where += ", d = " + approximately(at[2*n:], c.Disturbances)
+				}
+				return nil, badinput.Fieldf(field, "in the %s, %.80q is undefined or overflows near %s, which is within the box", field, text, where)
+			}
+		}
+		nodes = append(nodes, e.Entries...)
 	}
 	return nodes, nil
 }
@@ -158,22 +248,26 @@ func approximately(x []float64, b Box) string {
 	return fmt.Sprintf("%.5g", x)
 }
 
-// advice says why a symbol is unknown.
-func (c compiler) advice(field string, err error) string {
-	var mistake *expr.Error
-	if !errors.As(err, &mistake) || mistake.Symbol == "" {
-		return ""
+// advise adds to the mistake of an unknown symbol why the loop does not have it.
+func (c *compiler) advise(field string, err error) error {
+	if mistake, ok := errors.AsType[*formula.Error](err); ok && mistake.Symbol != "" {
+		mistake.Reason += c.advice(field, mistake.Symbol)
 	}
-	letter := mistake.Symbol[0]
-	switch {
-	case !variablePattern.MatchString(mistake.Symbol):
+	return err
+}
+
+func (c *compiler) advice(field, symbol string) string {
+	switch column := strings.TrimRight(symbol, "0123456789"); {
+	case symbol == "t" || symbol == "tau":
+		return "; a loop cannot depend on time"
+	case !formula.IsSignal(column) && column != "d":
 		return "; the symbols are x1…, e1…, u1…, d1… and the parameters"
-	case field == "controller" && letter != 'x':
+	case field == "controller" && column[0] != 'x':
 		return "; the controller sees only the held state, written x1…"
-	case letter == 'x' || letter == 'e':
-		return fmt.Sprintf("; the dynamics have %s, numbered from 1", wording.Count(len(c.Dynamics), "state"))
-	case letter == 'u':
-		return fmt.Sprintf("; the controller gives %s", wording.Count(len(c.Controller), "input"))
+	case column == "u":
+		return fmt.Sprintf("; the controller gives %s", wording.Count(len(c.inputs), "input"))
+	case column != "d":
+		return fmt.Sprintf("; the dynamics have %s, numbered from 1", wording.Count(len(c.States), "state"))
 	case field == "trigger":
 		return "; the trigger cannot measure a disturbance"
 	case len(c.Disturbances) == 0:
@@ -182,18 +276,24 @@ func (c compiler) advice(field string, err error) string {
 	return fmt.Sprintf("; the box of disturbances has %s", wording.Count(len(c.Disturbances), "interval"))
 }
 
-// checkAllUsed refuses inputs and disturbances that the dynamics never mention.
-func (c compiler) checkAllUsed() error {
+// checkField refuses dynamics of the wrong length, that jump, or that never mention an
+// input or a disturbance.
+func (c *compiler) checkField(field []*expr.Node) error {
+	if len(field) != len(c.States) {
+		return c.miscounted(len(field))
+	}
+	if expr.Jumps(c.layout.Moved(0), field...) {
+		return badinput.Fieldf("dynamics", "the dynamics jump between two samples, so the loop may have no run; use sign only in the controller or the trigger, and here a steep tanh or sat")
+	}
 	for _, list := range []struct {
 		field, letter, has, noun string
 		count                    int
 	}{
-		{"controller", "u", "the controller gives", "input", len(c.Controller)},
+		{"controller", "u", "the controller gives", "input", len(c.inputs)},
 		{"disturbances", "d", "the box of disturbances has", "interval", len(c.Disturbances)},
 	} {
 		for i := range list.count {
-			symbol := list.letter + strconv.Itoa(i+1)
-			if !slices.ContainsFunc(c.Dynamics, func(text string) bool { return expr.Mentions(text, symbol) }) {
+			if symbol := list.letter + strconv.Itoa(i+1); !c.scope.Used(symbol) {
 				return badinput.Fieldf(list.field, "%s %s, but the dynamics do not use %s", list.has, wording.Count(list.count, list.noun), symbol)
 			}
 		}

@@ -46,17 +46,18 @@ func boxOf(sides paving.Box) Box {
 	return b
 }
 
-// A System describes a loop. Its expressions use + − * /, powers with ** or ^,
-// sin, cos, tan, exp, log, sqrt, tanh, atan, abs, pi and the parameters. The
-// symbols are the states x1…, the inputs u1…, the disturbances d1…, and the errors
-// e1…, which are the held state minus the state. The symbol w1 is 1.
+// A System describes a loop, in the language of input files. The symbols are the columns
+// x, u and d of the states, inputs and disturbances, the held state xh and the error
+// e = xh − x, their parts x1, u1, …, the names of the states, and the parameters. The
+// symbol w1 is 1. An expression that is a row or a column stands for its entries.
 type System struct {
 	// Dynamics gives the derivative of each state.
 	Dynamics []string `json:"dynamics"`
-	// Controller gives each input, in x1…, which here are the held state.
+	// Controller gives each input, in x1…, which here are the held state. A matrix of
+	// numbers with a column for each state is a gain K, and gives K*x.
 	Controller []string `json:"controller,omitempty"`
-	// Trigger is an inequality, or an expression that fires at ≥ 0. It cannot use
-	// the disturbances.
+	// Trigger is an inequality, several joined by "or" and "and", or an expression that
+	// fires at ≥ 0. It cannot use the disturbances.
 	Trigger string `json:"trigger"`
 	// Parameters gives numbers a name.
 	Parameters map[string]float64 `json:"parameters,omitempty"`
@@ -75,6 +76,10 @@ type System struct {
 	// One that is missing is the identity.
 	StateCost [][]float64 `json:"state_cost,omitempty"`
 	InputCost [][]float64 `json:"input_cost,omitempty"`
+	// Matrices gives matrices a name. Each is a list of rows.
+	Matrices map[string][][]float64 `json:"matrices,omitempty"`
+	// StateNames is optional, and names each state for expressions, figures and tables.
+	StateNames []string `json:"state_names,omitempty"`
 }
 
 const defaultHeartbeat = 0.1
@@ -83,6 +88,10 @@ func (s System) clone() System {
 	s.Dynamics, s.Controller, s.Parameters = slices.Clone(s.Dynamics), slices.Clone(s.Controller), maps.Clone(s.Parameters)
 	s.States, s.Disturbances = slices.Clone(s.States), slices.Clone(s.Disturbances)
 	s.StateCost, s.InputCost = cloneRows(s.StateCost), cloneRows(s.InputCost)
+	s.Matrices, s.StateNames = maps.Clone(s.Matrices), slices.Clone(s.StateNames)
+	for name, rows := range s.Matrices {
+		s.Matrices[name] = cloneRows(rows)
+	}
 	return s
 }
 
@@ -92,6 +101,7 @@ type Loop struct {
 	system  System
 	flow    *flow.System
 	control *expr.Program
+	inputs  int
 	// stateCost and inputCost are Q and R, or nil for the identity.
 	stateCost, inputCost *mat.Dense
 }
@@ -123,14 +133,23 @@ func (l *Loop) described() System {
 	return l.system
 }
 
-// System returns the description of the loop, with its heartbeat filled in.
+// System returns the description of the loop, with its heartbeat filled in, and with the
+// result in place of each call of a numerical function such as lqr.
 func (l *Loop) System() System { return l.described().clone() }
 
 // Dim returns the number of states.
-func (l *Loop) Dim() int { return len(l.described().Dynamics) }
+func (l *Loop) Dim() int { return len(l.described().States) }
 
 // Inputs returns the number of inputs.
-func (l *Loop) Inputs() int { return len(l.described().Controller) }
+func (l *Loop) Inputs() int {
+	if l == nil {
+		return 0
+	}
+	return l.inputs
+}
+
+// StateNames returns the names of the states, or nil if they have none.
+func (l *Loop) StateNames() []string { return slices.Clone(l.described().StateNames) }
 
 // Heartbeat returns the longest time between two samples, in seconds.
 func (l *Loop) Heartbeat() float64 { return l.described().Heartbeat }

@@ -42,6 +42,7 @@ type sector struct {
 // A disc is the cones of a plane, or a wedge of them.
 type disc struct {
 	plane   plane
+	names   []string // of the states
 	sectors []sector
 	scale   chart.Scale
 	frame   r2.Box
@@ -56,6 +57,7 @@ func newDisc(loop *petc.Loop, v view, label string, classify func(x []float64) (
 	if d.plane, err = v.plane(loop.Dim()); err != nil {
 		return d, err
 	}
+	d.names = loop.StateNames()
 	var last cone
 	d.sectors = findSectors(func(angle float64) cone {
 		sin, cos := math.Sincos(angle)
@@ -130,8 +132,8 @@ func findSectors(at func(angle float64) cone) []sector {
 }
 
 func (d disc) chart(overlay func(chart.Area)) chart.Chart {
-	x := chart.Axis{Label: directionLabel(d.plane.u), Min: d.frame.Min.X, Max: d.frame.Max.X}
-	y := chart.Axis{Label: directionLabel(d.plane.v), Min: d.frame.Min.Y, Max: d.frame.Max.Y}
+	x := chart.Axis{Label: directionLabel(d.plane.u, d.names), Min: d.frame.Min.X, Max: d.frame.Max.X}
+	y := chart.Axis{Label: directionLabel(d.plane.v, d.names), Min: d.frame.Min.Y, Max: d.frame.Max.Y}
 	return chart.Chart{Size: squarePage, Aspect: 1, X: x, Scale: &d.scale, Notes: d.plane.notes(),
 		Panels: []chart.Panel{{Y: y, Gridless: true, Draw: func(a chart.Area) {
 			if d.draw(a); overlay != nil {

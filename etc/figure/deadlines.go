@@ -56,7 +56,7 @@ func Deadlines[L *petc.Loop | *cetc.Loop](loop L) Figure {
 
 func simulatedDeadlines(loop *cetc.Loop, v view) (chart.Chart, error) {
 	box := loop.States()
-	s, err := v.section(box)
+	s, err := v.section(box, loop.StateNames()...)
 	if err != nil {
 		return chart.Chart{}, err
 	}

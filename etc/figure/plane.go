@@ -49,11 +49,19 @@ func coordinate(vector []float64) int {
 	return slices.Index(vector, 1)
 }
 
-func directionLabel(vector []float64) canvas.Label {
+func directionLabel(vector []float64, names []string) canvas.Label {
 	if i := coordinate(vector); i >= 0 {
-		return canvas.Symbol("x", strconv.Itoa(i+1))
+		return partLabel("x", i, names)
 	}
 	return canvas.Plain("along " + tuple(vector))
+}
+
+// partLabel names the i-th entry of a vector by its name, if there are any, or else by its number.
+func partLabel(letter string, i int, names []string) canvas.Label {
+	if i < len(names) {
+		return canvas.Plain(names[i])
+	}
+	return canvas.Symbol(letter, strconv.Itoa(i+1))
 }
 
 func tuple(vector []float64) string {

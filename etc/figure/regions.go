@@ -52,7 +52,7 @@ type section struct {
 }
 
 // section moves the plane into the box along each axis that it does not follow.
-func (v view) section(box cetc.Box) (section, error) {
+func (v view) section(box cetc.Box, names ...string) (section, error) {
 	p, err := v.plane(len(box))
 	if err != nil {
 		return section{}, err
@@ -62,7 +62,7 @@ func (v view) section(box cetc.Box) (section, error) {
 			p.origin[i] = (side[0] + side[1]) / 2
 		}
 	}
-	s := section{p, sectionAxis(box, p.u), sectionAxis(box, p.v)}
+	s := section{p, sectionAxis(box, p.u, names), sectionAxis(box, p.v, names)}
 	if len(box) == 1 {
 		s.y = chart.Names("", 1, func(int) string { return "" })
 	}
@@ -70,8 +70,8 @@ func (v view) section(box cetc.Box) (section, error) {
 }
 
 // sectionAxis spans the multiples of a vector that the box reaches.
-func sectionAxis(box cetc.Box, vector []float64) chart.Axis {
-	axis := chart.Axis{Label: directionLabel(vector), Min: math.Inf(-1), Max: math.Inf(1)}
+func sectionAxis(box cetc.Box, vector []float64, names []string) chart.Axis {
+	axis := chart.Axis{Label: directionLabel(vector, names), Min: math.Inf(-1), Max: math.Inf(1)}
 	for i, side := range box {
 		if vector[i] == 0 {
 			continue
@@ -132,7 +132,7 @@ var (
 )
 
 func nonlinearRegions(m *cetc.Model, v view) (chart.Chart, error) {
-	s, err := v.section(m.Loop().States())
+	s, err := v.section(m.Loop().States(), m.Loop().StateNames()...)
 	if err != nil {
 		return chart.Chart{}, err
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
@@ -38,20 +37,29 @@ func States(run *sim.Result) Figure {
 	truth := signal{rows: func(t sim.Trace) [][]float64 { return t.States }, pen: canvas.Pen{Color: chart.Muted, Width: 0.9, Dash: 2.5}}
 	held := signal{rows: func(t sim.Trace) [][]float64 { return t.Held }, held: true, pen: canvas.Pen{Color: chart.Muted, Width: 1}}
 	return runFigure("True and held states", run, maxPanels, func(e excerpt) (chart.Chart, error) {
-		c, err := e.signals("state", "x", held, truth)
+		c, err := e.signals("state", "x", e.stateNames(), held, truth)
 		c.Legend = append(c.Legend, chart.Line("true", truth.pen), chart.Line("held", held.pen))
 		return c, err
 	})
 }
 
+// stateNames returns the names that the loops of the excerpt share, or nil.
+func (e excerpt) stateNames() []string {
+	var shown sim.Result
+	for _, i := range e.loops {
+		shown.Loops = append(shown.Loops, e.run.Loops[i])
+	}
+	return shown.StateNames()
+}
+
 // Inputs draws each loop's inputs. It takes [Figure.Between] and [Figure.Loops].
 func Inputs(run *sim.Result) Figure {
 	inputs := signal{rows: func(t sim.Trace) [][]float64 { return t.Inputs }, held: true, pen: canvas.Pen{Width: 1}}
-	return runFigure("Inputs", run, maxPanels, func(e excerpt) (chart.Chart, error) { return e.signals("input", "u", inputs) })
+	return runFigure("Inputs", run, maxPanels, func(e excerpt) (chart.Chart, error) { return e.signals("input", "u", nil, inputs) })
 }
 
 // signals draws vectors of one length, with a colour for each component.
-func (e excerpt) signals(noun, letter string, signals ...signal) (chart.Chart, error) {
+func (e excerpt) signals(noun, letter string, names []string, signals ...signal) (chart.Chart, error) {
 	most := 0
 	c, err := e.stack(func(t sim.Trace) (chart.Panel, error) {
 		y := chart.Numbers(noun, math.Inf(1), math.Inf(-1))
@@ -86,7 +94,7 @@ func (e excerpt) signals(noun, letter string, signals ...signal) (chart.Chart, e
 		err = badinput.Errorf("there is no %s to draw", noun)
 	}
 	for i := range min(most, len(chart.Series)) {
-		c.Legend = append(c.Legend, chart.Entry{Label: canvas.Symbol(letter, strconv.Itoa(i+1)), Fill: chart.Series[i]})
+		c.Legend = append(c.Legend, chart.Entry{Label: partLabel(letter, i, names), Fill: chart.Series[i]})
 	}
 	if most > len(chart.Series) {
 		c.Notes = []string{fmt.Sprintf("The first %d of %d %ss.", len(chart.Series), most, noun)}

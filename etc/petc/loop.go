@@ -10,16 +10,19 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
 // A System describes the loop ẋ = Ax + BKx̂, in which x̂ is the state at the last
 // sample.
 type System struct {
+	// A row of one number for each state is taken as the column B of one input.
 	A, B, K mat.Matrix
 	// Period is the time h between two checks of the trigger, in seconds.
 	Period float64
-	// Heartbeat is the longest time between two samples, a multiple of Period.
+	// Heartbeat is the longest time between two samples, a multiple of Period. If it is 0,
+	// the loop gets one that is proved never to act, or else 100 checks and a warning.
 	Heartbeat float64
 	Trigger   Trigger
 	// Lyapunov is the P of V(x) = xᵀPx, and Dissipation the Q of dV/dt = −xᵀQx
@@ -30,6 +33,8 @@ type System struct {
 	// xᵀQx + uᵀRu. They are symmetric and positive semidefinite, to within rounding.
 	// One that is missing is the identity.
 	StateCost, InputCost mat.Matrix
+	// StateNames is optional, and names each state for triggers, figures and tables.
+	StateNames []string
 }
 
 // A Loop is a checked [System], made by [NewLoop]. It never changes.
@@ -37,6 +42,8 @@ type Loop struct {
 	a, b, k               *mat.Dense
 	period                float64
 	kmax                  int
+	heartbeat             heartbeatOrigin // empty if it was given
+	names                 []string        // of the states, or nil
 	trigger               Trigger
 	lyapunov, dissipation *mat.Dense // both may be nil
 	stateCost, inputCost  *mat.Dense // nil unless given
@@ -60,11 +67,19 @@ func NewLoop(s System) (*Loop, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := s.Trigger.validate(l.Dim()); err != nil {
-		return nil, err
-	}
 	if err := l.setLyapunov(s.Lyapunov, s.Dissipation); err != nil {
 		return nil, err
+	}
+	if l.trigger.written != nil {
+		if l.trigger.q, _, err = l.reduce(l.trigger.written); err != nil {
+			return nil, err
+		}
+	}
+	if err := l.trigger.validate(l.Dim()); err != nil {
+		return nil, err
+	}
+	if l.kmax == 0 {
+		l.chooseHeartbeat()
 	}
 	l.q = l.triggerMatrices()
 	if err := l.lift(); err != nil {
@@ -73,19 +88,16 @@ func NewLoop(s System) (*Loop, error) {
 	return l, nil
 }
 
-// newPlant checks and copies the matrices and the times.
+// newPlant checks and copies the matrices and the times. Without a heartbeat, kmax is 0.
 func newPlant(s System) (*Loop, error) {
 	if dense.Missing(s.A) {
 		return nil, badinput.Fieldf("A", "A is missing")
 	}
-	n, _ := s.A.Dims()
-	inputs := 1
-	if !dense.Missing(s.B) {
-		_, inputs = s.B.Dims()
-	}
+	n, inputs := s.likelySize()
 	if max(n, inputs) > maxStates {
 		return nil, badinput.Fieldf("A", "the loop has %s and %s; the limit is %d of each", wording.Count(n, "state"), wording.Count(inputs, "input"), maxStates)
 	}
+	s.B = dense.Upright(s.B, n)
 	for _, err := range []error{
 		checkMatrix("A", "A", s.A, n, n),
 		checkMatrix("B", "B", s.B, n, inputs),
@@ -95,20 +107,56 @@ func newPlant(s System) (*Loop, error) {
 			return nil, err
 		}
 	}
+	taken := func(name string) bool { return s.Trigger.written != nil && s.Trigger.written.parameters[name] != nil }
+	if err := formula.CheckStateNames(s.StateNames, n, taken); err != nil {
+		return nil, badinput.Fieldf("names", "%w", err)
+	}
 	kmax, err := s.maxChecks()
 	if err != nil {
 		return nil, err
 	}
 	l := &Loop{a: mat.DenseCopyOf(s.A), b: mat.DenseCopyOf(s.B), k: mat.DenseCopyOf(s.K), period: s.Period, kmax: kmax, trigger: s.Trigger}
+	l.names = slices.Clone(s.StateNames)
 	if err := l.setCost(s.StateCost, s.InputCost); err != nil {
 		return nil, err
 	}
 	return l, l.checkHorizon("heartbeat", kmax)
 }
 
+// likelySize returns the states and inputs that most of A, B and K agree on, so that an
+// error blames the matrix that is at fault.
+func (s System) likelySize() (n, inputs int) {
+	dims := func(m mat.Matrix) (rows, cols int) {
+		if dense.Missing(m) {
+			return 0, 0
+		}
+		return m.Dims()
+	}
+	n, _ = dims(s.A)
+	bRows, bCols := dims(s.B)
+	kRows, kCols := dims(s.K)
+	if bRows == kCols && bCols == kRows && bRows > 0 && n <= maxStates && (bCols != n || bRows == n) {
+		return bRows, bCols
+	}
+	switch {
+	case bRows == n:
+		return n, bCols
+	case bCols == n:
+		return n, bRows
+	case kCols == n:
+		return n, kRows
+	}
+	return n, max(bCols, 1)
+}
+
 // maxChecks returns kmax, which is 1 for a clock.
 func (s System) maxChecks() (int, error) {
 	switch {
+	case s.Trigger.kind != clockTrigger && s.Period == 0:
+		return 0, badinput.Fieldf("period", "the checking period is missing: set the time between two checks of the trigger")
+	case s.Trigger.kind != clockTrigger && s.Heartbeat == 0:
+		_, err := heartbeatChecks(s.Period, s.Period)
+		return 0, err
 	case s.Trigger.kind != clockTrigger:
 		return heartbeatChecks(s.Period, s.Heartbeat)
 	case !(s.Period > 0 && s.Period < math.Inf(1)):
@@ -177,6 +225,9 @@ func (l *Loop) Inputs() int {
 	return l.b.RawMatrix().Cols
 }
 
+// StateNames returns the names of the states, or nil if they have none.
+func (l *Loop) StateNames() []string { return slices.Clone(orZero(l).names) }
+
 // Period returns the time h between two checks, in seconds.
 func (l *Loop) Period() float64 { return orZero(l).period }
 
@@ -190,7 +241,10 @@ func (l *Loop) Trigger() Trigger { return orZero(l).trigger }
 func (l *Loop) System() System {
 	l = orZero(l)
 	s := System{A: dense.Copy(l.a), B: dense.Copy(l.b), K: dense.Copy(l.k), Period: l.period, Heartbeat: float64(l.kmax) * l.period, Trigger: l.trigger}
-	s.StateCost, s.InputCost = dense.Copy(l.stateCost), dense.Copy(l.inputCost)
+	s.StateCost, s.InputCost, s.StateNames = dense.Copy(l.stateCost), dense.Copy(l.inputCost), l.StateNames()
+	if l.heartbeat != "" {
+		s.Heartbeat = 0
+	}
 	if !l.derived.Lyapunov {
 		s.Lyapunov = dense.Copy(l.lyapunov)
 	}
@@ -249,7 +303,7 @@ func (l *Loop) Warnings() []string {
 	if l.lyapunov != nil && !positiveDefinite(dissipationOf(l.closedLoop(), l.lyapunov)) {
 		warnings = append(warnings, "xᵀPx does not decrease everywhere under continuous feedback: check P")
 	}
-	return warnings
+	return slices.Concat(warnings, l.freshWarnings(), l.heartbeatWarnings())
 }
 
 // String describes the loop in one line.

@@ -4,11 +4,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
 )
 
@@ -29,36 +31,35 @@ func rowsOf(m *mat.Dense) rows {
 }
 
 // matrix returns nil if the rows are missing or differ in length.
-func (r rows) matrix() *mat.Dense {
-	if len(r) == 0 || len(r[0]) == 0 || slices.ContainsFunc(r, func(row []float64) bool { return len(row) != len(r[0]) }) {
-		return nil
-	}
-	return mat.NewDense(len(r), len(r[0]), slices.Concat(r...))
-}
+func (r rows) matrix() *mat.Dense { return dense.FromRows(r) }
 
 type savedLoop struct {
 	saved.Header
-	A           rows         `json:"A"`
-	B           rows         `json:"B"`
-	K           rows         `json:"K"`
-	Period      float64      `json:"h"`
-	MaxChecks   int          `json:"kmax"`
-	Trigger     savedTrigger `json:"trigger"`
-	Lyapunov    rows         `json:"lyapunov,omitempty"`
-	Dissipation rows         `json:"dissipation,omitempty"`
-	Derived     derived      `json:"derived,omitzero"`
-	StateCost   rows         `json:"state_cost,omitempty"`
-	InputCost   rows         `json:"input_cost,omitempty"`
+	A           rows            `json:"A"`
+	B           rows            `json:"B"`
+	K           rows            `json:"K"`
+	Period      float64         `json:"h"`
+	MaxChecks   int             `json:"kmax"`
+	Trigger     savedTrigger    `json:"trigger"`
+	Lyapunov    rows            `json:"lyapunov,omitempty"`
+	Dissipation rows            `json:"dissipation,omitempty"`
+	Derived     derived         `json:"derived,omitzero"`
+	StateCost   rows            `json:"state_cost,omitempty"`
+	InputCost   rows            `json:"input_cost,omitempty"`
+	StateNames  []string        `json:"state_names,omitempty"`
+	Heartbeat   heartbeatOrigin `json:"heartbeat_origin,omitempty"`
 }
 
 // A savedTrigger holds its matrices as they were computed, so that a loaded loop
 // is the same to the last bit on every machine.
 type savedTrigger struct {
-	Kind       triggerKind `json:"kind"`
-	Parameter  float64     `json:"parameter,omitempty"`
-	Predictive bool        `json:"predictive,omitempty"`
-	Given      rows        `json:"given,omitempty"` // a quadratic trigger before prediction
-	Q          []rows      `json:"Q"`
+	Kind       triggerKind     `json:"kind"`
+	Parameter  float64         `json:"parameter,omitempty"`
+	Predictive bool            `json:"predictive,omitempty"`
+	Given      rows            `json:"given,omitempty"` // a quadratic trigger before prediction
+	Formula    string          `json:"formula,omitempty"`
+	Parameters map[string]rows `json:"parameters,omitempty"` // of the formula
+	Q          []rows          `json:"Q"`
 }
 
 // MarshalJSON saves the loop.
@@ -70,11 +71,17 @@ func (l *Loop) MarshalJSON() ([]byte, error) {
 	if t.Kind == quadraticTrigger && t.Predictive {
 		t.Given = rowsOf(mat.DenseCopyOf(l.trigger.q))
 	}
+	if w := l.trigger.written; w != nil {
+		t.Formula, t.Parameters = w.text, map[string]rows{}
+		for name, m := range w.parameters {
+			t.Parameters[name] = rowsOf(m)
+		}
+	}
 	for _, q := range l.q {
 		t.Q = append(t.Q, rowsOf(q))
 	}
 	return json.Marshal(savedLoop{saved.NewHeader(loopKind), rowsOf(l.a), rowsOf(l.b), rowsOf(l.k),
-		l.period, l.kmax, t, rowsOf(l.lyapunov), rowsOf(l.dissipation), l.derived, rowsOf(l.stateCost), rowsOf(l.inputCost)})
+		l.period, l.kmax, t, rowsOf(l.lyapunov), rowsOf(l.dissipation), l.derived, rowsOf(l.stateCost), rowsOf(l.inputCost), l.names, l.heartbeat})
 }
 
 // Equal reports whether two loops have the same plant, gain, times and trigger matrices.
@@ -100,12 +107,21 @@ func (l *Loop) UnmarshalJSON(data []byte) error {
 			trigger.q = t.Given.matrix()
 		}
 	}
+	if t.Formula != "" {
+		trigger.written = &written{t.Formula, map[string]*mat.Dense{}}
+		for name, m := range t.Parameters {
+			trigger.written.parameters[name] = m.matrix()
+		}
+	}
+	if doc.MaxChecks == 0 || !slices.Contains([]heartbeatOrigin{"", idleHeartbeat, defaultHeartbeat}, doc.Heartbeat) {
+		return badinput.Errorf(`the saved loop's "kmax" is missing, or its "heartbeat_origin" is unknown`)
+	}
 	q, r := doc.StateCost.matrix(), doc.InputCost.matrix()
 	if q == nil && doc.StateCost != nil || r == nil && doc.InputCost != nil {
 		return badinput.Errorf("a saved weight of the cost is not a matrix")
 	}
 	loaded, err := newPlant(System{A: doc.A.matrix(), B: doc.B.matrix(), K: doc.K.matrix(),
-		Period: doc.Period, Heartbeat: float64(doc.MaxChecks) * doc.Period, Trigger: trigger, StateCost: q, InputCost: r})
+		Period: doc.Period, Heartbeat: float64(doc.MaxChecks) * doc.Period, Trigger: trigger, StateCost: q, InputCost: r, StateNames: doc.StateNames})
 	if err != nil {
 		return err
 	}
@@ -136,7 +152,7 @@ func (l *Loop) restore(doc savedLoop) error {
 			}
 		}
 	}
-	l.derived = doc.Derived
+	l.derived, l.heartbeat = doc.Derived, doc.Heartbeat
 	if err := l.lift(); err != nil {
 		return err
 	}
@@ -163,6 +179,31 @@ func (l *Loop) checkDerived() error {
 	}
 	if !slices.EqualFunc(l.triggerMatrices(), l.q, func(a, b *mat.Dense) bool { return !differ(a, b, 100*mat.Norm(b, 1)) }) {
 		return fmt.Errorf(`its "Q" is not that of the trigger %v`, l.trigger)
+	}
+	return l.checkFormula()
+}
+
+// checkFormula requires the saved formula to give the saved matrix: entry by entry to the
+// last digits, unless it calls a numerical function.
+func (l *Loop) checkFormula() error {
+	if l.trigger.written == nil {
+		return nil
+	}
+	q, rounded, err := l.reduce(l.trigger.written)
+	if err != nil {
+		return err
+	}
+	fits := l.trigger.kind == quadraticTrigger
+	for k, x := range q.RawMatrix().Data {
+		slack := 1e-15 * math.Abs(x)
+		if rounded {
+			slack = 1e-10 * mat.Norm(q, 1)
+		}
+		n := q.RawMatrix().Cols
+		fits = fits && dense.Finite(x) && math.Abs(x-l.trigger.q.At(k/n, k%n)) <= slack
+	}
+	if !fits {
+		return fmt.Errorf(`its "Q" is not that of the formula %.200v`, l.trigger)
 	}
 	return nil
 }

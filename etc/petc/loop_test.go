@@ -122,8 +122,10 @@ func TestLoopWarnings(t *testing.T) {
 		t.Errorf("the paper's loop: %q", got)
 	}
 	for want, change := range map[string]func(*System){
-		"unstable even if":  func(s *System) { s.Period, s.Heartbeat = 1, 2 },
-		"not symmetric":     func(s *System) { s.Trigger = Quadratic(randomMatrix(rand.New(rand.NewPCG(1, 1)), 4, 4)) },
+		"unstable even if": func(s *System) { s.Period, s.Heartbeat = 1, 2 },
+		"not symmetric": func(s *System) {
+			s.Trigger = Quadratic(matrix(row{0.9, 0, -2, 0}, row{0, 0.9, 0, -2}, row{0, 0, 1, 0}, row{0, 0, 0, 1}))
+		},
 		"does not decrease": func(s *System) { s.Lyapunov = matrix(row{9, 0}, row{0, 1}) },
 	} {
 		s := firstLoop()
@@ -142,7 +144,7 @@ func TestBadSystems(t *testing.T) {
 		"K is 2 × 1":               func(s *System) { s.K = s.B },
 		"NaN in row 1, column 2":   func(s *System) { s.K = matrix(row{1, math.NaN()}) },
 		"the limit is 32":          func(s *System) { s.A = identity(33) },
-		"period must be":           func(s *System) { s.Period = 0 },
+		"checking period":          func(s *System) { s.Period = 0 },
 		"heartbeat must be":        func(s *System) { s.Heartbeat = math.NaN() },
 		"shorter than":             func(s *System) { s.Heartbeat = 0.001 },
 		"no multiple":              func(s *System) { s.Heartbeat = 0.404 },

@@ -16,7 +16,9 @@ func checkMatrix(field, name string, m mat.Matrix, rows, cols int) error {
 	if dense.Missing(m) {
 		return badinput.Fieldf(field, "%s is missing", name)
 	}
-	if r, c := m.Dims(); r != rows || c != cols {
+	if r, c := m.Dims(); r == cols && c == rows && r != c {
+		return badinput.Fieldf(field, "%s is %d × %d, but must be %d × %d; transpose it", name, r, c, rows, cols)
+	} else if r != rows || c != cols {
 		return badinput.Fieldf(field, "%s is %d × %d, but must be %d × %d", name, r, c, rows, cols)
 	}
 	for i := range rows {

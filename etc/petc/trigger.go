@@ -16,6 +16,7 @@ import (
 type Trigger struct {
 	kind       triggerKind
 	q          mat.Matrix
+	written    *written // the formula of q, if it has one; a loop fills q in
 	parameter  float64
 	predictive bool
 }
@@ -58,12 +59,14 @@ func (t Trigger) Predictive() Trigger {
 	return t
 }
 
-// String states the condition.
+// String states the condition. A matrix is written out in x and the error e = x̂ − x.
 func (t Trigger) String() string {
 	var text string
 	switch t.kind {
 	case quadraticTrigger:
-		text = "[x; x̂]ᵀQ[x; x̂] > 0"
+		if text = inErrors(t.q); t.written != nil {
+			text = t.written.String()
+		}
 	case relativeTrigger:
 		text = fmt.Sprintf("‖e‖ > %.4g‖x‖", t.parameter)
 	case derivativeTrigger:
@@ -87,7 +90,13 @@ func (t Trigger) validate(n int) error {
 	p := t.parameter
 	switch t.kind {
 	case quadraticTrigger:
-		return checkMatrix("trigger", "the trigger's Q", t.q, 2*n, 2*n)
+		err := checkMatrix("trigger", "the trigger's Q", t.q, 2*n, 2*n)
+		if err != nil && !dense.Missing(t.q) {
+			if rows, cols := t.q.Dims(); rows != 2*n || cols != 2*n {
+				return badinput.Fieldf("trigger", "%w, since it weighs [x; xh]; or write an inequality, such as norm(e) > 0.1*norm(x)", err)
+			}
+		}
+		return err
 	case relativeTrigger:
 		if !(p >= 0 && p < 1e100) {
 			return badinput.Fieldf("trigger", "the relative error sigma must be a number from 0 up, not %v", p)

@@ -15,6 +15,7 @@ import (
 // WriteCSV writes one row for each loop and recorded time, loop after loop. The
 // columns are loop, time, sample, collided, x1…, held1… and u1…. sample is the
 // Kind of the sample at that time, if there is one, and collided is then 0 or 1.
+// If all loops give their states the same names, those columns are angle, held_angle, ….
 // A loop with fewer states or inputs than another leaves those cells empty. A
 // name that a spreadsheet would run as a formula gets an apostrophe in front.
 func (r *Result) WriteCSV(w io.Writer) error {
@@ -34,6 +35,9 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	out := csv.NewWriter(w)
 	header := slices.Concat([]string{"loop", "time", "sample", "collided"},
 		numbered("x", states), numbered("held", states), numbered("u", inputs))
+	if named := r.namedHeader(header, states); named != nil {
+		header = named
+	}
 	if err := out.Write(header); err != nil {
 		return err
 	}
@@ -44,6 +48,23 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	}
 	out.Flush()
 	return out.Error()
+}
+
+// namedHeader returns the header with the names of the states, or nil if there are none
+// or a column would be named twice.
+func (r *Result) namedHeader(header []string, states int) []string {
+	names, named := r.StateNames(), slices.Clone(header)
+	if len(names) != states {
+		return nil
+	}
+	first := slices.Index(header, "x1")
+	for i, name := range names {
+		named[first+i], named[first+states+i] = spreadsheet.Text(name), "held_"+name
+	}
+	if len(slices.Compact(slices.Sorted(slices.Values(named)))) < len(named) {
+		return nil
+	}
+	return named
 }
 
 func (t Trace) writeRows(out *csv.Writer, states, inputs int) error {

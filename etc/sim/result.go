@@ -28,6 +28,8 @@ type Result struct {
 // A Trace is what one loop did.
 type Trace struct {
 	Name string
+	// StateNames is nil unless the loop names its states.
+	StateNames []string
 	// Times ascends from 0 to the end of the run. It has every sample, every check
 	// of a linear loop, and even steps of a nonlinear one.
 	Times []float64
@@ -45,6 +47,14 @@ type Trace struct {
 	// Cost is the integral of xᵀQx + uᵀRu from 0 to the end of the run, with the
 	// weights of the loop. It is +Inf if it overflows.
 	Cost float64
+}
+
+// StateNames returns the names of the states if all loops have the same, or else nil.
+func (r *Result) StateNames() []string {
+	if r == nil || len(r.Loops) == 0 || slices.ContainsFunc(r.Loops, func(t Trace) bool { return !slices.Equal(t.StateNames, r.Loops[0].StateNames) }) {
+		return nil
+	}
+	return slices.Clone(r.Loops[0].StateNames)
 }
 
 // A Sample is one transmission of a loop's state.

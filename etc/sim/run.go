@@ -108,6 +108,7 @@ func (r *runner) start(loops []Loop) error {
 		if err != nil {
 			return blame(p, err)
 		}
+		p.trace().StateNames = l.Plant.(interface{ StateNames() []string }).StateNames()
 		r.plants = append(r.plants, p)
 	}
 	return nil

@@ -21,15 +21,15 @@ func linearCommand() *cobra.Command {
 
 FILE is a saved model, or an input file such as:
 
+  sigma = 0.2
   Dynamics: [0 1; -2 3], [0; 1]
-  Controller: [1 -4]
+  Controller: -lqr(A, B, eye(2), 1)
   Triggering Sampling Time: 0.01
-  Triggering Heartbeat: 0.40
-  Triggering Condition: [0.95 0 -1 0; 0 0.95 0 -1; -1 0 1 0; 0 -1 0 1]
+  Triggering Condition: norm(e) > sigma*norm(x)
 
 The model is "exact" when every region and edge has a witness state. Otherwise
 the summary counts the undecided ones, which are kept so that it stays sound.`,
-		Example: "  etcetera linear loop.txt -o model.json",
+		Example: "  etcetera linear loop.txt --set sigma=0.1 -o model.json",
 		Args:    oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := flags.validate(args[0]); err != nil {
@@ -64,9 +64,9 @@ func (d *depthFlag) register(cmd *cobra.Command) {
 }
 
 func (d depthFlag) load(cmd *cobra.Command, path string) (etc.LinearLoop, error) {
-	loop := etc.LoadLinear(path)
-	if !cmd.Flags().Changed("depth") {
-		return loop, nil
+	loop, err := loadLinear(cmd, path)
+	if err != nil || !cmd.Flags().Changed("depth") {
+		return loop, err
 	}
 	if d < 1 {
 		return loop, badinput.Errorf("--depth must be at least 1, not %d", d)

@@ -61,10 +61,10 @@ func TestLinearRefusals(t *testing.T) {
 		"must not be negative":       {good, "--timeout=-1s"},
 		"unknown flag":               {good, "--fast"},
 		"cannot read nowhere.txt":    {"nowhere.txt"},
-		"planar.txt:3:":              {edited(t, "planar.txt", "[1 -4]", "[1 -4 2]")},
+		"planar.txt:7:":              {edited(t, "planar.txt", "[1 -4]", "[1 -4 2]")},
 		"use 0.4 or 0.41":            {edited(t, "planar.txt", "0.40", "0.405")},
 		"overflow":                   {edited(t, "planar.txt", "-2 3]", "-2 3e5]")},
-		"planar.txt:4:":              {edited(t, "planar.txt", "[1 -4]", "[1 -4]\nSolver Options: depth=101")},
+		"planar.txt:8:":              {edited(t, "planar.txt", "[1 -4]", "[1 -4]\nSolver Options: depth=101")},
 	} {
 		if got := invoke(t, "", append([]string{"linear"}, args...)...); got.status != 2 || got.out != "" || !strings.Contains(got.errs, want) {
 			t.Errorf("want %q, got %+v", want, got)

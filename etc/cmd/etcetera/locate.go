@@ -1,18 +1,12 @@
 package main
 
 import (
-	"bufio"
-	"bytes"
-	"errors"
 	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/etcetera-go/etcetera/etc"
-	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 )
 
@@ -23,7 +17,8 @@ func locateCommand() *cobra.Command {
 		Short: "Print the region of each state on standard input",
 		Long: `Print the region of each state on standard input.
 
-Each line holds one state, with spaces or commas between its numbers. The answer
+Each line holds one state, with spaces or commas between its numbers. CSV will
+do: a header that names the states, or x1, x2, ..., picks their columns. The answer
 is an index into the model's "regions", or -1 for a state in none: outside a
 nonlinear loop's box, or at rest at the origin. Each answer is written at once,
 on a line of its own, so it is JSON with or without --json. A --timeout holds
@@ -31,7 +26,7 @@ only until the model is ready.`,
 		Example: `  echo "1 -1" | etcetera locate model.json`,
 		Args:    oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			model, err := loadLocator(cmd, args[0], flags)
+			model, names, err := loadLocator(cmd, args[0], flags)
 			if err != nil {
 				return err
 			}
@@ -40,7 +35,7 @@ only until the model is ready.`,
 			defer cancel()
 			// A read of standard input cannot be interrupted, so it is left behind.
 			finished := make(chan error, 1)
-			go func() { finished <- locateLines(model, cmd.InOrStdin(), cmd.OutOrStdout()) }()
+			go func() { finished <- locateLines(model, names, cmd.InOrStdin(), cmd.OutOrStdout()) }()
 			select {
 			case err := <-finished:
 				return err
@@ -55,50 +50,38 @@ only until the model is ready.`,
 
 type locator interface {
 	Locate(x []float64) (int, error)
+	Dim() int
 	Warnings() []string
 }
 
-func loadLocator(cmd *cobra.Command, path string, flags workFlags) (locator, error) {
-	loop, err := etc.Load(path)
+// loadLocator returns the model of a file, and the names of its states.
+func loadLocator(cmd *cobra.Command, path string, flags workFlags) (locator, []string, error) {
+	loops, err := loadLoops(cmd, path)
+	if err != nil {
+		return nil, nil, err
+	}
 	ctx, done := flags.watch(cmd)
 	defer done()
-	switch loop := loop.(type) {
-	case etc.LinearLoop:
-		return loop.WithContext(ctx).Traffic()
-	case etc.NonlinearLoop:
-		return loop.WithContext(ctx).Traffic()
+	if linear, ok := loops[0].(etc.LinearLoop); ok {
+		model, err := linear.WithContext(ctx).Traffic()
+		return model, model.Loop().StateNames(), err
 	}
-	return nil, err
+	model, err := loops[0].(etc.NonlinearLoop).WithContext(ctx).Traffic()
+	return model, model.Loop().StateNames(), err
 }
 
-func locateLines(model locator, in io.Reader, out io.Writer) error {
-	lines := bufio.NewScanner(transform.NewReader(in, unicode.BOMOverride(transform.Nop)))
-	for number := 1; !hasFailed(out) && lines.Scan(); number++ {
-		region, blank, err := locateLine(model, lines.Bytes())
+func locateLines(model locator, names []string, in io.Reader, out io.Writer) error {
+	for state, err := range inputfile.States(in, model.Dim(), names) {
+		region := 0
+		if err == nil {
+			region, err = model.Locate(state.Numbers)
+		}
 		if err != nil {
-			return fmt.Errorf("standard input, line %d: %w", number, err)
+			return fmt.Errorf("standard input, line %d: %w", state.Line, err)
 		}
-		if !blank {
-			if _, err := fmt.Fprintln(out, region); err != nil {
-				return err
-			}
+		if _, err := fmt.Fprintln(out, region); err != nil || hasFailed(out) {
+			return err
 		}
 	}
-	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return badinput.Errorf("standard input has a line of over %d bytes; give one state a line", bufio.MaxScanTokenSize)
-	}
-	return lines.Err()
-}
-
-func locateLine(model locator, line []byte) (region int, blank bool, err error) {
-	text, err := inputfile.Decode(bytes.TrimSpace(line))
-	if err != nil {
-		return 0, false, err
-	}
-	x, err := inputfile.Numbers(string(text))
-	if err != nil || len(x) == 0 {
-		return 0, true, err
-	}
-	region, err = model.Locate(x)
-	return region, false, err
+	return nil
 }

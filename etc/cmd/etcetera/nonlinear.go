@@ -5,8 +5,6 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
-
-	"github.com/etcetera-go/etcetera/etc"
 )
 
 func nonlinearCommand() *cobra.Command {
@@ -35,7 +33,10 @@ summary says how close the bounds are to simulated runs.`,
 			if err := flags.validate(args[0]); err != nil {
 				return err
 			}
-			loop := etc.LoadNonlinear(args[0])
+			loop, err := loadNonlinear(cmd, args[0])
+			if err != nil {
+				return err
+			}
 			if cmd.Flags().Changed("budget") {
 				loop = loop.Budget(budget)
 			}

@@ -39,8 +39,8 @@ func TestNonlinearFlagsAndMistakes(t *testing.T) {
 		want   string
 	}{
 		{[]string{example(t, "cubic.txt"), "--budget", "0.0001"}, 0, "the budget ran out"},
-		{[]string{edited(t, "pendulum.txt", "heartbeat=0.2", "heartbeat=0.01, verbose=True")}, 0, "timing bounds"},
-		{[]string{edited(t, "pendulum.txt", "l=2", "m=2")}, 2, `unknown symbol "l"`},
+		{[]string{edited(t, "pendulum.txt", "Heartbeat: 0.2", "Heartbeat: 0.01\nSolver Options: verbose=True")}, 0, "timing bounds"},
+		{[]string{edited(t, "pendulum.txt", "l = 2", "m = 2")}, 2, `unknown symbol "l"`},
 		{[]string{example(t, "planar.txt")}, 2, "describes a linear loop"},
 	} {
 		if got := invoke(t, "", append([]string{"nonlinear"}, c.args...)...); got.status != c.status || !strings.Contains(got.errs, c.want) {

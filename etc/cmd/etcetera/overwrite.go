@@ -7,12 +7,13 @@ import (
 	"os"
 
 	"github.com/etcetera-go/etcetera/etc"
+	"github.com/etcetera-go/etcetera/etc/internal/format/arrays"
 )
 
 // openingBytes of a file tell what it holds.
 const openingBytes = 1 << 20
 
-// holdsLoop reports whether a file is an input file or a saved model. A model counts
+// holdsLoop reports whether a file is an input file, its data, or a saved model. A model counts
 // even if it would not load, since it may hold the only copy of its loop.
 func holdsLoop(path string) bool {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
@@ -28,6 +29,9 @@ func holdsLoop(path string) bool {
 	opening = bytes.TrimLeftFunc(bytes.ReplaceAll(opening, []byte{0}, nil), func(r rune) bool { return r <= ' ' || r > '~' })
 	if bytes.HasPrefix(opening, []byte("{")) {
 		return opensModel(opening)
+	}
+	if _, err := arrays.Load(path); err == nil {
+		return true
 	}
 	_, err = etc.Load(path)
 	return err == nil

@@ -17,16 +17,12 @@ func (p *periodFlag) register(cmd *cobra.Command) {
 	p.given = func() bool { return cmd.Flags().Changed("period") }
 }
 
-// load is [etc.Load] under the flag.
-func (p *periodFlag) load(path string) (etc.Loop, error) {
-	loop, err := etc.Load(path)
-	switch l := loop.(type) {
-	case etc.LinearLoop:
-		loop = clocked(p, l)
-	case etc.NonlinearLoop:
-		loop = clocked(p, l)
+// apply returns a loop of either kind under the flag.
+func (p *periodFlag) apply(loop etc.Loop) etc.Loop {
+	if linear, ok := loop.(etc.LinearLoop); ok {
+		return clocked(p, linear)
 	}
-	return loop, err
+	return clocked(p, loop.(etc.NonlinearLoop))
 }
 
 // clocked applies the flag to a loop of a known kind.

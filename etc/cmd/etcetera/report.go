@@ -15,7 +15,6 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/card"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
@@ -85,7 +84,7 @@ func (f *reportFlags) run(cmd *cobra.Command, files []string) error {
 	if err := f.validate(cmd, files); err != nil {
 		return err
 	}
-	r, err := f.load(files)
+	r, err := f.load(cmd, files)
 	if err != nil {
 		return err
 	}
@@ -111,13 +110,13 @@ func (f *reportFlags) run(cmd *cobra.Command, files []string) error {
 }
 
 // load reads and checks all of the input, before any long work.
-func (f *reportFlags) load(files []string) (*report, error) {
+func (f *reportFlags) load(cmd *cobra.Command, files []string) (*report, error) {
 	r := &report{files: files, names: loopNames(files), until: f.until, brief: f.brief, network: f.network.of}
-	for _, path := range files {
-		loop, err := etc.Load(path)
-		if err != nil {
-			return nil, err
-		}
+	loops, err := loadLoops(cmd, files...)
+	if err != nil {
+		return nil, err
+	}
+	for _, loop := range loops {
 		start, err := reportStart(loop)
 		if err != nil {
 			return nil, err
@@ -142,12 +141,8 @@ func (f *reportFlags) load(files []string) (*report, error) {
 }
 
 func (r *report) startFrom(text string) (err error) {
-	if r.x0, err = inputfile.Rows(text); err != nil {
-		return badinput.Errorf("--x0: %w", err)
-	}
-	if len(r.x0) != len(r.files) {
-		return badinput.Errorf("--x0 has %s for %s; put ; between the states of different loops",
-			wording.Count(len(r.x0), "state"), wording.Count(len(r.files), "loop"))
+	if r.x0, err = readStarts(text, len(r.files)); err != nil {
+		return err
 	}
 	for i, x := range r.x0 {
 		if n := r.loops[i].Dim(); len(x) != n {

@@ -55,7 +55,10 @@ warning says whether the budget, the time or the precision ran out.`,
 			if largest {
 				find = etc.LinearLoop.LAIST
 			}
-			loop := etc.LoadLinear(args[0])
+			loop, err := loadLinear(cmd, args[0])
+			if err != nil {
+				return err
+			}
 			ctx, done := flags.watch(cmd)
 			average, err := find(loop.Budget(flags.budget).WithContext(ctx))
 			done()

@@ -37,7 +37,7 @@ if time or memory ran out. The exit status is 0 for all four.`,
 			if err := files.validate(cmd, args); err != nil {
 				return err
 			}
-			n, err := network.network(args)
+			n, err := network.network(cmd, args)
 			if err != nil {
 				return err
 			}
@@ -93,20 +93,13 @@ func (f *networkFlags) validate() error {
 }
 
 // network loads the loops and applies the flags.
-func (f *networkFlags) network(files []string) (etc.NetworkOfLoops, error) {
+func (f *networkFlags) network(cmd *cobra.Command, files []string) (etc.NetworkOfLoops, error) {
 	if err := f.validate(); err != nil {
 		return etc.NetworkOfLoops{}, err
 	}
-	loops, loaded := make([]etc.Loop, len(files)), map[string]etc.Loop{}
-	for i, path := range files {
-		if loaded[path] == nil {
-			loop, err := etc.Load(path)
-			if err != nil {
-				return etc.NetworkOfLoops{}, err
-			}
-			loaded[path] = loop
-		}
-		loops[i] = loaded[path]
+	loops, err := loadLoops(cmd, files...)
+	if err != nil {
+		return etc.NetworkOfLoops{}, err
 	}
 	return f.of(loops), nil
 }

@@ -76,7 +76,7 @@ func TestScheduleWarnsOfWhatNonlinearLoopsLeaveToTheUser(t *testing.T) {
 
 func TestScheduleRefusesBadInput(t *testing.T) {
 	one := example(t, "planar.txt")
-	odd := edited(t, "planar2.txt", "0.01\nTriggering Heartbeat: 0.20", "0.01001\nTriggering Heartbeat: 0.2002")
+	odd := edited(t, "planar2.txt", "h\nTriggering Heartbeat: 0.20", "0.01001\nTriggering Heartbeat: 0.2002")
 	for want, args := range map[string][]string{
 		"no usable common tick": {odd},
 		"cannot read":           {"missing.txt"},

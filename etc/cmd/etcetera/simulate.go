@@ -13,6 +13,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/expr"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/sched"
@@ -99,13 +100,9 @@ func (f *simulateFlags) run(cmd *cobra.Command, files []string) error {
 	if err := f.validate(cmd, files); err != nil {
 		return err
 	}
-	x0, err := inputfile.Rows(f.x0)
+	x0, err := readStarts(f.x0, len(files))
 	if err != nil {
-		return badinput.Errorf("--x0: %w", err)
-	}
-	if len(x0) != len(files) {
-		return badinput.Errorf("--x0 has %s for %s; put ; between the states of different loops",
-			wording.Count(len(x0), "state"), wording.Count(len(files), "loop"))
+		return err
 	}
 	simulate := f.simulateNetwork
 	if f.strategy != "" {
@@ -126,7 +123,10 @@ func (f *simulateFlags) simulateStrategy(cmd *cobra.Command, files []string, x0 
 	if err != nil {
 		return nil, err
 	}
-	loop := etc.LoadLinear(files[0])
+	loop, err := loadLinear(cmd, files[0])
+	if err != nil {
+		return nil, err
+	}
 	ctx, done := f.work.watch(cmd)
 	defer done()
 	result, err := loop.WithContext(ctx).SimulateUnder(strategy, x0[0], f.until)
@@ -137,21 +137,22 @@ func (f *simulateFlags) simulateStrategy(cmd *cobra.Command, files []string, x0 
 }
 
 // load returns the network of the files' loops. Clocks leave a scheduler no choice.
-func (f *simulateFlags) load(files []string) (n etc.NetworkOfLoops, err error) {
+func (f *simulateFlags) load(cmd *cobra.Command, files []string) (n etc.NetworkOfLoops, err error) {
 	if !f.period.given() {
-		return f.network.network(files)
+		return f.network.network(cmd, files)
 	}
-	loops := make([]etc.Loop, len(files))
-	for i, path := range files {
-		if loops[i], err = f.period.load(path); err != nil {
-			return n, err
-		}
+	loops, err := loadLoops(cmd, files...)
+	if err != nil {
+		return n, err
+	}
+	for i, loop := range loops {
+		loops[i] = f.period.apply(loop)
 	}
 	return f.network.of(loops).WithoutScheduler(), nil
 }
 
 func (f *simulateFlags) simulateNetwork(cmd *cobra.Command, files []string, x0 [][]float64) (*sim.Result, error) {
-	n, err := f.load(files)
+	n, err := f.load(cmd, files)
 	if err != nil {
 		return nil, err
 	}
@@ -222,11 +223,16 @@ func parseSignal(text string) (cetc.Signal, error) {
 	if err != nil {
 		return nil, err
 	}
-	graph, outputs := expr.NewGraph(), make([]*expr.Node, len(formulas))
-	for i, formula := range formulas {
-		if outputs[i], err = graph.Parse(formula, expr.Scope{"t": graph.Var(0)}); err != nil {
+	var outputs []*expr.Node
+	graph := expr.NewGraph()
+	scope := formula.NewSignalScope(graph, nil)
+	scope.Declare("t", graph.Var(0))
+	for _, text := range formulas {
+		equation, err := scope.Equation(text)
+		if err != nil {
 			return nil, err
 		}
+		outputs = append(outputs, equation.Entries...)
 	}
 	machine := expr.Compile(1, 0, 1, outputs...).Floats()
 	return func(t float64) []float64 {

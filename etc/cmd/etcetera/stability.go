@@ -60,15 +60,20 @@ these and for "undecided".`,
 			if err := cmp.Or(flags.validate(args[0]), oneQuestion(cmd), checkPaths([]string{strategy, scheduler}, flags.output)); err != nil {
 				return err
 			}
-			if check {
+			if check && cmd.Flags().Changed("set") {
+				return badinput.Errorf("--set has no effect with --check")
+			} else if check {
 				s, err := etc.LoadStability(args[0])
 				if err != nil {
 					return err
 				}
 				return flags.deliver(cmd, s, s.Warnings)
 			}
-			loop, err := sampling.apply(clocked(&period, etc.LoadLinear(args[0])))
+			loop, err := loadLinear(cmd, args[0])
 			if err != nil {
+				return err
+			}
+			if loop, err = sampling.apply(clocked(&period, loop)); err != nil {
 				return err
 			}
 			ctx, done := flags.watch(cmd)

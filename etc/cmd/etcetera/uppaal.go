@@ -138,12 +138,9 @@ func (f *uppaalFlags) run(cmd *cobra.Command, files []string) error {
 }
 
 func (f *uppaalFlags) game(cmd *cobra.Command, files []string) (*uppaal.Game, error) {
-	loops := make([]etc.Loop, len(files))
-	for i, path := range files {
-		var err error
-		if loops[i], err = etc.Load(path); err != nil {
-			return nil, err
-		}
+	loops, err := loadLoops(cmd, files...)
+	if err != nil {
+		return nil, err
 	}
 	n, given := etc.Network(loops...).Names(f.names...).Channels(f.channels), cmd.Flags().Changed
 	if given("hold") {
@@ -221,14 +218,14 @@ func (f *uppaalFlags) exportAutomaton(cmd *cobra.Command, path string) error {
 }
 
 func (f *uppaalFlags) model(cmd *cobra.Command, path string) (sched.Model, error) {
-	loop, err := etc.Load(path)
+	loops, err := loadLoops(cmd, path)
 	if err != nil {
 		return nil, err
 	}
 	ctx, done := f.work.watch(cmd)
 	defer done()
-	if linear, ok := loop.(etc.LinearLoop); ok {
+	if linear, ok := loops[0].(etc.LinearLoop); ok {
 		return linear.WithContext(ctx).Traffic()
 	}
-	return loop.(etc.NonlinearLoop).WithContext(ctx).Traffic()
+	return loops[0].(etc.NonlinearLoop).WithContext(ctx).Traffic()
 }

@@ -20,7 +20,8 @@ type workFlags struct {
 
 func (f *workFlags) register(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.json, "json", false, "print JSON instead of a summary")
-	cmd.Flags().BoolVarP(&f.verbose, "verbose", "v", false, "report each stage on standard error")
+	cmd.Flags().BoolVarP(&f.verbose, "verbose", "v", false, "report each loop and each stage on standard error")
+	registerSet(cmd)
 	cmd.Flags().Duration("timeout", 0, "end the whole command after this long, such as 30s, with the sound result so far")
 }
 

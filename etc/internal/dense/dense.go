@@ -31,3 +31,23 @@ func Copy(m mat.Matrix) mat.Matrix {
 func Finite(numbers ...float64) bool {
 	return !slices.ContainsFunc(numbers, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) })
 }
+
+// Upright returns a row of n numbers, such as a flat B, as the column that it must be.
+// It returns any other matrix as it is.
+func Upright(m mat.Matrix, n int) mat.Matrix {
+	if Missing(m) {
+		return m
+	}
+	if rows, cols := m.Dims(); rows == 1 && cols == n && n > 1 {
+		return mat.DenseCopyOf(m.T())
+	}
+	return m
+}
+
+// FromRows returns the matrix with the given rows, or nil if they are missing or differ in length.
+func FromRows(rows [][]float64) *mat.Dense {
+	if len(rows) == 0 || len(rows[0]) == 0 || slices.ContainsFunc(rows, func(row []float64) bool { return len(row) != len(rows[0]) }) {
+		return nil
+	}
+	return mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...))
+}

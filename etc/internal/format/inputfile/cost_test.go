@@ -20,7 +20,7 @@ func TestCost(t *testing.T) {
 	q, r := mat.NewDense(2, 2, []float64{2, 1, 1, 3}), mat.NewDense(1, 1, []float64{0.5})
 	for _, plant := range []string{linearPlant, nonlinearPlant} {
 		for _, line := range []string{"Cost: [2 1; 1 3], [0.5]", "cost = [2 1; 1 3] 0.5", "Cost:\nQ = [[2, 1], [1, 3]]\nR = 1/2"} {
-			if f, err := Parse("f", []byte(plant+line)); err != nil || !mat.Equal(f.Cost.Q, q) || !mat.Equal(f.Cost.R, r) {
+			if f, err := parse("f", []byte(plant+line)); err != nil || !mat.Equal(f.Cost.Q, q) || !mat.Equal(f.Cost.R, r) {
 				t.Errorf("%q: %+v, %v", line, f, err)
 			}
 		}
@@ -32,7 +32,7 @@ func TestCost(t *testing.T) {
 			"Cost: R = 1, Q = 1":    "this is the place of Q",
 			"Costs: [1], [1]":       `did you mean "Cost"?`,
 		} {
-			if _, err := Parse("f", []byte(plant+line)); !errors.Is(err, badinput.Err) || !strings.Contains(err.Error(), want) {
+			if _, err := parse("f", []byte(plant+line)); !errors.Is(err, badinput.Err) || !strings.Contains(err.Error(), want) {
 				t.Errorf("%q: got %v, want %q", line, err, want)
 			}
 		}
@@ -40,20 +40,19 @@ func TestCost(t *testing.T) {
 }
 
 func TestParameterNamedCost(t *testing.T) {
-	if f, err := Parse("f", []byte(nonlinearPlant+"cost=2, b=3")); err != nil || f.Nonlinear.Parameters["cost"] != 2 || f.Cost.Q != nil {
+	if f, err := parse("f", []byte(nonlinearPlant+"cost=2, b=3")); err != nil || f.numbers()["cost"] != 2 || f.Cost.Q != nil {
 		t.Errorf("%+v, %v", f, err)
 	}
 }
 
 func TestUnsampled(t *testing.T) {
-	const trigger, period = "Triggering Condition: [1]\n", "Triggering Sampling Time: 1\n"
+	const trigger = "Triggering Condition: [1]\n"
 	for text, want := range map[string]string{
-		linearPlant:                    `f: a linear loop needs the key "Triggering Condition"`,
-		nonlinearPlant:                 "--period",
-		linearPlant + trigger:          `needs the key "Triggering Sampling Time"`,
-		linearPlant + trigger + period: `needs the key "Triggering Heartbeat"`,
+		linearPlant:           `f: a linear loop needs the key "Triggering Condition"`,
+		nonlinearPlant:        "--period",
+		linearPlant + trigger: `needs the key "Triggering Sampling Time"`,
 	} {
-		if f, err := Parse("f", []byte(text)); err != nil || !errors.Is(f.Unsampled, badinput.Err) || !strings.Contains(f.Unsampled.Error(), want) {
+		if f, err := parse("f", []byte(text)); err != nil || !errors.Is(f.file.Unsampled, badinput.Err) || !strings.Contains(f.file.Unsampled.Error(), want) {
 			t.Errorf("got %+v, %v, want %q", f, err, want)
 		}
 	}

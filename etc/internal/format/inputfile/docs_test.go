@@ -21,7 +21,7 @@ func TestManual(t *testing.T) {
 	}
 	blocks := strings.Split(string(page), "```")
 	for i, loop := range []kind{linear, nonlinear} {
-		f, err := Parse("example", []byte(blocks[1+2*i]))
+		f, err := parse("example", []byte(blocks[1+2*i]))
 		if err != nil || (f.Linear != nil) != (loop == linear) {
 			t.Errorf("the %s example: %v", loop, err)
 		}

@@ -1,9 +1,11 @@
 package inputfile
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
+	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
@@ -22,9 +24,11 @@ func find(entries []entry, k *key) (entry, bool) {
 	return entry{}, false
 }
 
-// splitEntries cuts a file into its title and its entries. No value holds a
-// colon, so a line with one is a key, and a line without one continues a value.
-func splitEntries(file span) (title string, entries []entry, err error) {
+// splitEntries cuts a file into its title, the definitions before its first key, and its
+// entries. Only a console's heading holds a colon, so any other line with one is a key,
+// and a line without one continues a value.
+func splitEntries(file span) (title string, definitions span, entries []entry, err error) {
+	fail := func(err error) (string, span, []entry, error) { return "", span{}, nil, err }
 	offset := 0
 	for text := range strings.Lines(file.String()) {
 		line := file.slice(offset, offset+len(text)).trim()
@@ -33,23 +37,29 @@ func splitEntries(file span) (title string, entries []entry, err error) {
 			continue
 		}
 		head, rest := cutHead(line)
-		k := keyByFoldedName[fold(head.String())]
-		if k == keyCost && len(entries) > 0 && entries[len(entries)-1].key == keyParameters && !strings.ContainsAny(text, ":[") {
-			k = nil // a parameter named cost
+		k, opening := keyByFoldedName[fold(head.String())], len(entries) == 0 && definitions.empty()
+		defining := len(entries) == 0 || entries[len(entries)-1].key == keyParameters
+		if k != nil && !strings.HasPrefix(rest.String(), ":") &&
+			(k.colon && (strings.HasPrefix(rest.String(), "=") || !opening) || k == keyCost && defining && isNumber(rest, len(entries) == 0)) {
+			k = nil // a parameter of that name
 		}
 		switch {
-		case k != nil && strings.IndexAny(rest.String(), ":=") == 0:
+		case k != nil && strings.IndexAny(rest.String(), ":=") == 0 && !(opening && title == "" && k.colon && isProse(k, rest.tail(1).trim())):
 			if first, ok := find(entries, k); ok {
-				return "", nil, head.errorf("the key %q is repeated from line %d; keep one of the two", k.name, first.head.line())
+				return fail(head.errorf("the key %q is repeated from line %d; keep one of the two", k.name, first.head.line()))
 			}
 			entries = append(entries, entry{k, head, rest.tail(1)})
-		case len(entries) == 0 && strings.Trim(line.String(), "-=*_~") == "": // a rule by the title
-		case len(entries) == 0 && title == "" && isTitle(line):
+		case opening && strings.Trim(line.String(), "-=*_~") == "": // a rule by the title
+		case opening && startsDefinition().MatchString(line.String()) && fold(head.String()) != "title":
+			definitions = line
+		case opening && title == "" && isTitle(line):
 			if title = line.String(); len(titleLabel().ReplaceAllString(title, "")) > maxTitle {
-				return "", nil, line.errorf("a title may have at most %d bytes; shorten it, or start a remark with #", maxTitle)
+				return fail(line.errorf("a title may have at most %d bytes; shorten it, or start a remark with #", maxTitle))
 			}
-		case len(entries) == 0 || k != nil || strings.Contains(text, ":"):
-			return "", nil, notAKey(line)
+		case opening || k != nil || strings.Contains(text, ":") && !isPrinted(line):
+			return fail(notAKey(line))
+		case len(entries) == 0:
+			definitions = definitions.through(line)
 		default:
 			last := &entries[len(entries)-1]
 			last.value = last.value.through(line)
@@ -58,7 +68,36 @@ func splitEntries(file span) (title string, entries []entry, err error) {
 	for i, e := range entries {
 		entries[i].value = e.value.trimAny(";,").unquoted()
 	}
-	return title, entries, nil
+	return title, definitions, entries, nil
+}
+
+var startsDefinition = lazy.Regexp(`^[\pL_][\pL\d_]* *=($|[^=])`)
+
+// isNumber reports whether what follows "cost" defines a parameter, and not two matrices.
+func isNumber(rest span, leading bool) bool {
+	if !leading {
+		return !strings.ContainsAny(rest.String(), ":[")
+	}
+	parts, _ := cutPair(rest.tail(min(1, rest.len())).trimAny(",;"))
+	return rest.len() > 1 && !strings.Contains(rest.String(), "[") && (parts == nil || labelsOf(parts[1]) != nil && !strings.Contains(rest.String(), "R"))
+}
+
+// isProse reports whether a first line such as "Data: from the bench" is a title.
+func isProse(k *key, value span) bool {
+	if k == keyData {
+		return !value.empty() && !fileName().MatchString(value.unquoted().String())
+	}
+	return slices.ContainsFunc(stateNames(value), func(name string) bool {
+		return !formula.IsName(name) || slices.Contains([]string{"and", "the", "of"}, name)
+	})
+}
+
+var fileName = lazy.Regexp(`\.\w{1,5}$|^\S+$`)
+
+// isPrinted reports whether a line, after any label, is a heading that a console printed.
+func isPrinted(line span) bool {
+	_, rest := cutLabel(line)
+	return formula.IsPrintedHead(rest.String())
 }
 
 // cutHead cuts a line after its leading words, which could be a key.
@@ -94,7 +133,7 @@ func isTitle(line span) bool {
 	}
 	beforeColon, _, _ := strings.Cut(text, ":")
 	for _, name := range []string{head.String(), beforeColon} {
-		if _, slip := Nearest(name, keyNames); slip {
+		if right, slip := Nearest(name, keyNames); slip && !(keyByFoldedName[fold(right)].colon && mayBeProse(line, right)) {
 			return false
 		}
 	}
@@ -104,6 +143,17 @@ func isTitle(line span) bool {
 		}
 	}
 	return !valueAfterColon().MatchString(text) && !valueAlone().MatchString(text)
+}
+
+// mayBeProse reports whether a line that resembles a key of a common name, as "Date: 3 May"
+// does, has no value for that key.
+func mayBeProse(line span, key string) bool {
+	colon := strings.IndexByte(line.String(), ':')
+	value := line.tail(colon + 1).trim()
+	if key == keyData.name {
+		return !strings.HasSuffix(value.String(), ".mat") && !strings.HasSuffix(value.String(), ".npz")
+	}
+	return colon < 0 || isProse(keyNamedStates, value)
 }
 
 // notAKey explains a line that should start with a key and does not.
@@ -120,6 +170,8 @@ func notAKey(line span) error {
 	switch {
 	case titleLabel().MatchString(line.String()):
 		return line.errorf("a file has one title, before its first key; move this line there, or start it with #")
+	case colon > 0 && startsDefinition().MatchString(line.String()):
+		return line.tail(colon).errorf("ranges are not read; write each entry, as in [1 2 3]")
 	case slip:
 		return line.errorf("unknown key %q; did you mean %q?", head, right)
 	case isOption(head.String()) && fold(head.String()) != "heartbeat":

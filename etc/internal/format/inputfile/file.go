@@ -1,19 +1,20 @@
 // Package inputfile owns the syntax of input files: their encodings, keys,
-// options, matrices, boxes and lists of expressions.
+// definitions, options, labels and boxes. Package formula works out the values.
 //
 // It reads files as people type and paste them, and refuses whatever could mean
 // two things. Every error is a badinput error with the place, the cause and the
 // mend. Whether the parts fit together is for the package that builds the loop
-// to say; [File.Blame] then adds the place to its error.
+// to say; [Reading.Blame] then adds the place to its error.
 package inputfile
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
@@ -24,33 +25,33 @@ const (
 	// maxNesting bounds open brackets, and so the recursion of the parsers. A
 	// matrix needs three levels, and a long formula a dozen.
 	maxNesting = 100
-	// maxItems bounds the numbers, expressions or settings of one value, and so the
-	// memory that it takes. The trigger of a loop of 32 states has 4,096 numbers.
-	maxItems = 100_000
+	// maxItems bounds the expressions or settings of one value, as its numbers are bounded.
+	maxItems = formula.MaxEntries
 	// maxFormulas bounds the expressions of one value, in bytes: over 60 printed pages.
 	maxFormulas = 256 << 10
 	// maxTitle bounds the title line, in bytes. A longer line is data gone astray.
 	maxTitle = 1000
 )
 
-// A File is a parsed input file. Exactly one of Linear and Nonlinear is set.
+// A File is an input file that is cut into its keys. It never changes.
 type File struct {
-	Title     string // the title line, if there is one
-	Linear    *Linear
-	Nonlinear *Nonlinear
-	Cost      Cost
+	Title string // the title line, if there is one
+	// Definitions are those of its data file, before its first key, and under Parameters.
+	Definitions Definitions
+	// States are the names of the states, if it gives any.
+	States []string
 	// Unsampled is the error for a file that lacks its trigger, or a time that the
 	// trigger needs. It is for the caller to raise, since a clock needs neither.
 	Unsampled error
 
-	name   string
-	places map[string]span // by folded field name
-	// commaDoubt is a comma between digits that was read as a separator. If the
-	// matrices then do not fit, it may have been a decimal comma.
-	commaDoubt span
+	name    string
+	kind    kind
+	entries []entry
+	missing error // of a key that every loop needs
 }
 
-// Parse reads an input file. The name is used in errors only.
+// Parse cuts an input file into its keys, and loads its data file, whose path starts at
+// the folder of name. It works out no value; [File.Read] does.
 func Parse(name string, data []byte) (*File, error) {
 	if name == "" {
 		name = "input"
@@ -62,56 +63,102 @@ func Parse(name string, data []byte) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	title, entries, err := splitEntries(newSource(name, string(decoded)))
+	title, definitions, entries, err := splitEntries(newSource(name, string(decoded)))
 	if err != nil {
 		return nil, err
 	}
-	f := &File{Title: title, name: name, places: map[string]span{}}
-	if err := f.read(entries); err != nil {
+	f := &File{Title: title, name: name, entries: entries}
+	if err := f.readNames(definitions); err != nil {
+		return nil, err
+	}
+	if err := f.checkKeys(); err != nil {
 		return nil, err
 	}
 	return f, nil
 }
 
-func (f *File) read(entries []entry) error {
-	dynamics, ok := find(entries, keyDynamics)
-	switch {
-	case len(entries) == 0:
-		return badinput.Errorf(`%s: the file describes no loop; it needs lines such as "%s"`, f.name, keyDynamics.example(linear))
-	case !ok:
-		return badinput.Errorf(`%s: the key "Dynamics" is missing; add a line such as "%s"`, f.name, keyDynamics.example(kindByKeys(entries)))
+// IsLinear tells the kind of loop.
+func (f *File) IsLinear() bool { return f.kind == linear }
+
+func (f *File) has(k *key) bool { return !f.value(k).empty() }
+
+// value returns that of a key, which is empty if the key is missing or None.
+func (f *File) value(k *key) span {
+	if e, ok := find(f.entries, k); ok && !(k.optional && e.value.isNone()) {
+		return e.value
 	}
-	loop := kindOf(dynamics.value, entries)
-	for _, e := range entries {
-		if e.key.example(loop) == "" {
-			return e.head.errorf("%q is a key of %s loops, but the Dynamics on line %d describe a %s one; %s",
-				e.key.name, loop.other(), dynamics.head.line(), loop, e.key.instead)
-		}
-	}
-	var read func(entry) error
-	if loop == linear {
-		f.Linear, read = &Linear{}, f.readLinear
-	} else {
-		f.Nonlinear, read = &Nonlinear{}, f.readNonlinear
-	}
-	for _, e := range entries {
-		if err := f.readEntry(e, loop, read); err != nil {
-			return err
-		}
-	}
-	return f.checkComplete(entries, loop)
+	return span{}
 }
 
-// checkComplete looks for keys that are missing.
-func (f *File) checkComplete(entries []entry, loop kind) error {
+// readNames reads all that gives a name its meaning.
+func (f *File) readNames(first span) (err error) {
+	if f.Definitions, err = f.Definitions.read(first, leading); err != nil {
+		return err
+	}
+	if f.Definitions, err = f.Definitions.read(f.value(keyParameters), listed); err != nil {
+		return err
+	}
+	if f.has(keyNamedStates) {
+		f.States = stateNames(f.value(keyNamedStates))
+	}
+	if !f.has(keyData) {
+		return nil
+	}
+	data, err := f.readData(f.value(keyData))
+	f.Definitions = append(slices.DeleteFunc(data, func(d definition) bool { return slices.Contains(f.States, d.Name) }), f.Definitions...)
+	return err
+}
+
+func stateNames(s span) []string {
+	return strings.FieldsFunc(s.String(), func(r rune) bool { return strings.ContainsRune(" \n,;[]'\"", r) })
+}
+
+// hasSignals reports whether a value names a signal of the loop that is no parameter.
+func (f *File) hasSignals(s span) bool {
+	_, s = cutLabel(s)
+	for name := range formula.Names(s.String()) {
+		if (formula.IsSignal(name) || otherSignal().MatchString(name) || slices.Contains(f.States, name)) && !f.Definitions.Has(name) {
+			return true
+		}
+	}
+	return false
+}
+
+var otherSignal = lazy.Regexp(`^(d[1-9]\d*|w1)$`)
+
+// checkKeys finds the kind of loop, and the keys that are out of place or missing.
+func (f *File) checkKeys() error {
+	dynamics, ok := find(f.entries, keyDynamics)
+	if f.kind = linear; f.has(keyBox) {
+		f.kind = nonlinear
+	}
+	switch {
+	case len(f.entries) == 0:
+		return badinput.Errorf(`%s: the file describes no loop; it needs lines such as "%s"`, f.name, keyDynamics.example(linear))
+	case !ok:
+		return badinput.Errorf(`%s: the key "Dynamics" is missing; add a line such as "%s"`, f.name, keyDynamics.example(f.kind))
+	case f.hasSignals(dynamics.value):
+		f.kind = nonlinear
+	case strings.Contains(dynamics.value.String(), "["):
+		f.kind = linear
+	}
+	for _, e := range f.entries {
+		switch {
+		case e.key.example(f.kind) == "":
+			return e.head.errorf("%q is a key of %s loops, but the Dynamics on line %d describe a %s one; %s",
+				e.key.name, f.kind.other(), dynamics.head.line(), f.kind, e.key.instead)
+		case e.value.empty() && !e.key.holdsOptions():
+			return e.head.errorf(`%q has no value; write it as in "%s"`, e.key.name, e.key.example(f.kind))
+		}
+	}
 	for _, k := range keys {
-		if _, ok := find(entries, k); ok || k.optional || k.example(loop) == "" {
+		if f.has(k) || k.optional || k.example(f.kind) == "" {
 			continue
 		}
-		missing := badinput.Errorf(`%s: a %s loop needs the key %q; add a line such as "%s"`, f.name, loop, k.name, k.example(loop))
+		missing := badinput.Errorf(`%s: a %s loop needs the key %q; add a line such as "%s"`, f.name, f.kind, k.name, k.example(f.kind))
 		switch {
 		case !k.sampling:
-			return missing
+			f.missing = cmp.Or(f.missing, missing)
 		case k == keyTrigger:
 			f.Unsampled = fmt.Errorf("%w, or sample by a clock, with simulate --period or SampleEvery", missing)
 		case f.Unsampled == nil:
@@ -119,51 +166,6 @@ func (f *File) checkComplete(entries []entry, loop kind) error {
 		}
 	}
 	return nil
-}
-
-func (f *File) readEntry(e entry, loop kind, read func(entry) error) error {
-	switch {
-	case e.key.optional && e.value.isNone():
-		return nil
-	case e.value.empty() && !e.key.holdsOptions():
-		return e.head.errorf(`%q has no value; write it as in "%s"`, e.key.name, e.key.example(loop))
-	}
-	f.note(e.value, e.key.name)
-	f.note(e.value, e.key.fields...)
-	if e.key == keyCost {
-		return f.readCost(e.value, loop)
-	}
-	return read(e)
-}
-
-// note records where the named fields were set.
-func (f *File) note(place span, fields ...string) {
-	for _, field := range fields {
-		f.places[fold(field)] = place
-	}
-}
-
-// Blame adds the file's name to a mistake in the input, and the line and column
-// of the field that it blames, if the file sets that. Other errors, and nil, are
-// returned as they are.
-//
-// A field is the name of a key or of an option, or one of A, B, K, period,
-// heartbeat, trigger, lyapunov, states, disturbances, grid, degree, times, cones,
-// order, precision, "cost Q" and "cost R".
-func (f *File) Blame(err error) error {
-	if f == nil || !errors.Is(err, badinput.Err) {
-		return err
-	}
-	field := badinput.FieldOf(err)
-	place, ok := f.places[fold(field)]
-	if !ok {
-		return fmt.Errorf("%s: %w", f.name, err)
-	}
-	if doubt := f.commaDoubt; !doubt.empty() && slices.Contains([]string{"A", "B", "K", "cost Q", "cost R"}, field) {
-		return fmt.Errorf("%s: %w (%q on line %d was read as two numbers; for a decimal comma, write a point)",
-			place.where(), err, doubt, doubt.line())
-	}
-	return fmt.Errorf("%s: %w", place.where(), err)
 }
 
 // A kind is a kind of loop.
@@ -176,26 +178,6 @@ const (
 
 func (k kind) other() kind {
 	if k == linear {
-		return nonlinear
-	}
-	return linear
-}
-
-var variable = lazy.Regexp(`\b[xudw]\d`)
-
-// kindOf tells the kind of loop from its dynamics, or failing that from its keys.
-func kindOf(dynamics span, entries []entry) kind {
-	switch text := dynamics.String(); {
-	case variable().MatchString(text):
-		return nonlinear
-	case strings.Contains(text, "["):
-		return linear
-	}
-	return kindByKeys(entries)
-}
-
-func kindByKeys(entries []entry) kind {
-	if _, ok := find(entries, keyStates); ok {
 		return nonlinear
 	}
 	return linear

@@ -50,12 +50,28 @@ var nonlinearLoop = &Nonlinear{
 	Dynamics: []string{"x2", "-a*sin(x1) + u1 + d1"}, Controller: []string{"-x1 - x2"},
 	Trigger: "e1^(2) + e2**2 >= 0.01", States: [][2]float64{{-2, 2}, {-1, 1.5}},
 	Disturbances: [][2]float64{{-0.1, 0.1}}, Grid: []int{7, 8}, Degree: new(0.0),
-	Parameters: map[string]float64{"a": 9.81, "b": 0.25},
 	Options: NonlinearOptions{
 		PartitionMethod: "manifold", ManifoldsTimes: []float64{0.002, 0.004},
 		AnglesDiscretization: []int{6}, TimeoutDeltas: 1500 * time.Millisecond,
 	},
 }
+
+// parse reads a file under its own definitions.
+func parse(name string, data []byte) (*Reading, error) {
+	f, err := Parse(name, data)
+	if err != nil {
+		return nil, err
+	}
+	scope := f.Definitions.Scope()
+	r, err := f.Read(scope)
+	if err == nil {
+		_, err = f.Definitions.Check(scope)
+	}
+	return r, err
+}
+
+// numbers returns the parameters that are numbers.
+func (r *Reading) numbers() map[string]float64 { return r.file.Definitions.Numbers(r.scope) }
 
 var sameMatrix = cmp.Comparer(func(a, b *mat.Dense) bool {
 	return a == nil && b == nil || a != nil && b != nil && mat.Equal(a, b)
@@ -64,12 +80,12 @@ var sameMatrix = cmp.Comparer(func(a, b *mat.Dense) bool {
 // readsAsUsual checks that data gives the sample loop of its kind.
 func readsAsUsual(t *testing.T, data string) {
 	t.Helper()
-	f, err := Parse("f", []byte(data))
+	f, err := parse("f", []byte(data))
 	if err != nil {
 		t.Errorf("%q:\n%v", data, err)
 		return
 	}
-	diff := cmp.Diff(nonlinearLoop, f.Nonlinear)
+	diff := cmp.Diff(nonlinearLoop, f.Nonlinear) + cmp.Diff(map[string]float64{"a": 9.81, "b": 0.25}, f.numbers())
 	if f.Linear != nil {
 		diff = cmp.Diff(linearLoop, f.Linear, sameMatrix)
 	}
@@ -181,7 +197,6 @@ func TestRefusals(t *testing.T) {
 		{"Dynamics:", "# ", `f: the key "Dynamics" is missing`},
 		{"[1.5 -4]", "", `f:2:1: "Controller" has no value`},
 		{"", "Hyperbox States: [0 1]\n", `f:1:1: "Hyperbox States" is a key of nonlinear loops, but the Dynamics on line 2`},
-		{"Deg. of Homogeneity: 0", "Triggering Heartbeat: 1", `write "Solver Options: heartbeat=…"`},
 		{"[1.5 -4]", "-x1 - x2", `f:2:13: "-x1 - x2" is an expression`},
 		{"[1.5 -4]", "[1,5 -4]", `f:2:14: "1,5" may have a decimal comma; write 1.5`},
 		{"[1.5 -4]", "[1,5, -4,25]", `f:2:14: "1,5" may have a decimal comma`},
@@ -194,20 +209,17 @@ func TestRefusals(t *testing.T) {
 		{"0.21", "-1", `not positive`},
 		{"0.21", "2 min", `"2 min" is not a number`},
 		{"[1.5 -4]", "[1.5 - 4]", `f:2:18: a lone "-"`},
-		{"[1.5 -4]", "[1.5 \u00ad4]", `is not a number`},
+		{"[1.5 -4]", "[1.5 \u00ad4]", `f:2:18: unexpected "\u00ad"`},
 		{"[1.5 -4]", "[1.5,,4]", `a number is missing`},
 		{"[1.5 -4]", "[1.5 NaN]", `not finite`},
 		{"[1.5 -4]", "[1.5 1e999]", `too large`},
 		{"[1.5 -4]", "[1.5 1e-999]", `too small`},
 		{"[1.5 -4]", "[1.5 1/0]", `has no value`},
-		{"[1.5 -4]", "[1.5 0x1p2]", `not a number`},
-		{"[1.5 -4]", "[1.5 -4]'", `transpose`},
-		{"[1.5 -4]", "2*[1.5 -4]", `not a number`},
+		{"[1.5 -4]", "[1.5 0x1p2]", `an operator is missing before "x1p2"`},
 		{"[1.5 -4]", "[1.5 -4", `f:2:13: this "[" is never closed`},
 		{"[1.5 -4]", "[1.5 -4)", `"[" is closed by ")"`},
 		{"[1.5 -4]", "1.5 -4]", `closes nothing`},
 		{"[1.5 -4]", "[]", `no numbers`},
-		{"[1.5 -4]", "[[1] 2]", `mixed`},
 		{"[1.5 -4]", "P = [1 2]", `the place of K, not of P`},
 		{"[1.5 -4]", strings.Repeat("[", 1<<20), `nested more than 100 deep`},
 		{"[1.5 -4]", strings.Repeat("0 ", 1<<20), `at most 100000 numbers`},
@@ -246,7 +258,7 @@ func TestRefusals(t *testing.T) {
 		{"", "\x00", `f: this is binary data`},
 		{"", strings.Repeat("\n", maxSize), `at most 4 MiB`},
 	} {
-		_, err := Parse("f", []byte(edit(t, c[0], c[1])))
+		_, err := parse("f", []byte(edit(t, c[0], c[1])))
 		if !errors.Is(err, badinput.Err) || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%.40q for %.40q:\n got %v\nwant %s", c[1], c[0], err, c[2])
 		}
@@ -261,7 +273,7 @@ func TestMisspeltKeyIsNoTitle(t *testing.T) {
 			if fold(wrong) == fold(name) {
 				continue
 			}
-			_, err := Parse("f", []byte(wrong+": words\n"+linearText))
+			_, err := parse("f", []byte(wrong+": "+map[bool]string{true: "plant.mat", false: "words"}[name == "Data"]+"\n"+linearText))
 			if err == nil || !strings.Contains(err.Error(), `did you mean "`+name) {
 				t.Errorf("%s: %v", wrong, err)
 			}
@@ -285,7 +297,7 @@ func TestBlame(t *testing.T) {
 		{nonlinearText, "dynamics", "f:2:11: wrong"},
 		{nonlinearText, "times", "f:9:44: wrong"},
 	} {
-		f, err := Parse("f", []byte(c[0]))
+		f, err := parse("f", []byte(c[0]))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -308,7 +320,7 @@ func TestReferenceInputs(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		f, err := Parse(path, data)
+		f, err := parse(path, data)
 		switch {
 		case err != nil:
 			t.Error(err)
@@ -328,7 +340,7 @@ func FuzzParse(f *testing.F) {
 	f.Add([]byte("\xff\xfeD\x00:\x00"))
 	f.Add([]byte("Dynamics: A=np.array([[- 1,\n2.]]) (1/3 ...\n)'\nSolver Options: solver='z3', a=0,5 % c"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		file, err := Parse("f", data)
+		file, err := parse("f", data)
 		if err != nil {
 			if !errors.Is(err, badinput.Err) || !strings.HasPrefix(err.Error(), "f:") || len(err.Error()) > 1000 {
 				t.Fatalf("not a short mistake with its place: %v", err)
@@ -336,7 +348,8 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		if l := file.Linear; (l == nil) == (file.Nonlinear == nil) ||
-			l != nil && (l.A == nil || l.B == nil || l.K == nil || l.Trigger == nil || !(l.Period > 0 && l.Heartbeat > 0)) {
+			l != nil && (l.A == nil || l.B == nil || l.K == nil || l.Period < 0 || l.Heartbeat < 0 ||
+				file.file.Unsampled == nil && (l.Trigger == nil && l.Formula == "" || l.Period == 0)) {
 			t.Fatalf("incomplete: %+v", file)
 		}
 	})

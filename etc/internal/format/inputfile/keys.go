@@ -11,6 +11,8 @@ import (
 type key struct {
 	name     string
 	optional bool
+	// colon marks a key whose name is too common for a parameter to give way: = does not do.
+	colon bool
 	// sampling marks a key that a clock makes needless.
 	sampling bool
 	// linear and nonlinear are sample values, empty where the key does not apply.
@@ -22,27 +24,30 @@ type key struct {
 }
 
 var (
-	keyDynamics   = &key{name: "Dynamics", linear: "[0 1; -2 3], [0; 1]", nonlinear: "x2, -x1 + u1"}
-	keyController = &key{name: "Controller", linear: "[1 -4]", nonlinear: "-x1 - x2", fields: []string{"K"}}
-	keyTrigger    = &key{name: "Triggering Condition", sampling: true, linear: "[0.95 -1; -1 1]", nonlinear: "e1**2 + e2**2 - 0.01**2", fields: []string{"trigger"}}
-	keyCost       = &key{name: "Cost", optional: true, linear: "[1 0; 0 1], [0.1]", nonlinear: "[1 0; 0 1], [0.1]"}
+	keyDynamics    = &key{name: "Dynamics", linear: "[0 1; -2 3], [0; 1]", nonlinear: "x2, -x1 + u1"}
+	keyController  = &key{name: "Controller", linear: "[1 -4]", nonlinear: "-x1 - x2", fields: []string{"K"}}
+	keyTrigger     = &key{name: "Triggering Condition", sampling: true, linear: "norm(e) > 0.1*norm(x)", nonlinear: "e1**2 + e2**2 - 0.01**2", fields: []string{"trigger"}}
+	keyHeartbeat   = &key{name: "Triggering Heartbeat", optional: true, linear: "0.4", nonlinear: "0.1", fields: []string{"heartbeat"}}
+	keyParameters  = &key{name: "Parameters", optional: true, linear: "a=1, b=2", nonlinear: "a=1, b=2"}
+	keyData        = &key{name: "Data", optional: true, colon: true, linear: "plant.mat", nonlinear: "plant.mat"}
+	keyNamedStates = &key{name: "States", optional: true, colon: true, linear: "angle, speed", nonlinear: "angle, speed", fields: []string{"names"}}
+	keyCost        = &key{name: "Cost", optional: true, linear: "[1 0; 0 1], [0.1]", nonlinear: "[1 0; 0 1], [0.1]"}
 
-	keyPeriod    = &key{name: "Triggering Sampling Time", sampling: true, linear: "0.01", fields: []string{"period"}, instead: "remove it, since their trigger is checked continuously"}
-	keyHeartbeat = &key{name: "Triggering Heartbeat", sampling: true, linear: "0.4", fields: []string{"heartbeat"}, instead: `write "Solver Options: heartbeat=…"`}
-	keyLyapunov  = &key{name: "Lyapunov Function", optional: true, linear: "[1 0; 0 1]", fields: []string{"lyapunov"}, instead: "remove it"}
+	keyPeriod   = &key{name: "Triggering Sampling Time", sampling: true, linear: "0.01", fields: []string{"period"}, instead: `remove it, since their trigger is checked continuously, or write a linear plant as "Dynamics: A, B"`}
+	keyLyapunov = &key{name: "Lyapunov Function", optional: true, linear: "[1 0; 0 1]", fields: []string{"lyapunov"}, instead: "remove it"}
 
-	keyStates       = &key{name: "Hyperbox States", nonlinear: "[-2 2], [-2 2]", fields: []string{"states"}, instead: asExpressions}
+	keyBox          = &key{name: "Hyperbox States", nonlinear: "[-2 2], [-2 2]", fields: []string{"states"}, instead: asExpressions}
 	keyDisturbances = &key{name: "Hyperbox Disturbances", optional: true, nonlinear: "[-0.1 0.1]", fields: []string{"disturbances"}, instead: asExpressions}
 	keyGrid         = &key{name: "Grid Points Per Dimension", optional: true, nonlinear: "[7 8]", fields: []string{"grid"}, instead: asExpressions}
 	keyDegree       = &key{name: "Deg. of Homogeneity", optional: true, nonlinear: "2", fields: []string{"degree"}, instead: asExpressions}
-	keyParameters   = &key{name: "Parameters", optional: true, nonlinear: "a=1, b=2", instead: asExpressions}
 
 	keySolverOptions      = &key{name: "Solver Options", optional: true, linear: "depth=2", nonlinear: "heartbeat=0.1"}
 	keyAbstractionOptions = &key{name: "Abstraction Options", optional: true, linear: "depth=2", nonlinear: "heartbeat=0.1"}
 
+	// keys are in the order of reading, in which each value can use the matrices before it.
 	keys = []*key{
-		keyDynamics, keyController, keyPeriod, keyHeartbeat, keyTrigger, keyLyapunov, keyCost, keyStates,
-		keyDisturbances, keyGrid, keyDegree, keyParameters, keySolverOptions, keyAbstractionOptions,
+		keyData, keyParameters, keyNamedStates, keyBox, keyDynamics, keyController, keyLyapunov, keyPeriod, keyHeartbeat,
+		keyTrigger, keyCost, keyDisturbances, keyGrid, keyDegree, keySolverOptions, keyAbstractionOptions,
 	}
 )
 

@@ -1,21 +1,19 @@
 package inputfile
 
 import (
-	"strings"
-
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/etcetera-go/etcetera/etc/internal/lazy"
+	"github.com/etcetera-go/etcetera/etc/internal/dense"
 )
 
 // Linear is a linear loop as its file gives it. Every number is finite, but the
-// sizes of the matrices have not been compared. If the file is [File.Unsampled], some
-// of Period, Heartbeat and Trigger are zero.
+// sizes of the matrices have not been compared. What the file leaves out is zero.
 type Linear struct {
 	A, B, K           *mat.Dense
 	Period, Heartbeat float64    // in seconds, positive
-	Trigger           *mat.Dense // Q
-	Lyapunov          *mat.Dense // P, or nil
+	Trigger           *mat.Dense // Q, or else
+	Formula           string     // the trigger in the loop's signals, not yet parsed
+	Lyapunov          *mat.Dense // P
 	Options           LinearOptions
 }
 
@@ -58,124 +56,62 @@ func (o *LinearOptions) table() []option {
 
 // offOnly is an option of the original tool that is accepted only as False or 0.
 func offOnly(name, reason string) option {
-	return option{name, func(value span) error {
-		if on, err := truth(value); err == nil && !on {
+	return option{name, func(v value) error {
+		if on, err := truth(v); err == nil && !on {
 			return nil
 		}
-		if x, err := number(value); err == nil && x == 0 {
+		if x, err := scalar(v); err == nil && x == 0 {
 			return nil
 		}
-		return value.errorf("%s=%s is not supported: %s; remove it", name, value, reason)
+		return v.errorf("%s=%s is not supported: %s; remove it", name, v.span, reason)
 	}}
 }
 
-func (f *File) readLinear(e entry) (err error) {
-	switch loop := f.Linear; e.key {
+func (r *Reading) readLinear(k *key, v value) (err error) {
+	switch loop := r.Linear; k {
 	case keyDynamics:
-		err = f.readPlant(e.value)
+		err = r.readPlant(v.span)
 	case keyController:
-		loop.K, err = f.readMatrix(e.value, "K")
+		if loop.K, err = r.labelled(v, "K"); err == nil {
+			r.scope.Offer("K", loop.K)
+		}
 	case keyTrigger:
-		loop.Trigger, err = f.readMatrix(e.value, "Q")
+		if r.file.hasSignals(v.span) || compares(v.String()) {
+			loop.Formula, err = condition(v.span, linear)
+		} else {
+			loop.Trigger, err = r.labelled(v, "Q")
+		}
 	case keyLyapunov:
-		loop.Lyapunov, err = f.readMatrix(e.value, "P")
+		if loop.Lyapunov, err = r.labelled(v, "P"); err == nil {
+			r.scope.Offer("P", loop.Lyapunov)
+		}
 	case keyPeriod:
-		loop.Period, err = seconds(e.value)
+		loop.Period, err = seconds(v)
 	case keyHeartbeat:
-		loop.Heartbeat, err = seconds(e.value)
+		loop.Heartbeat, err = seconds(v)
 	default:
-		err = f.readOptions(e.value, linear, loop.Options.table())
+		err = r.readOptions(v, linear, loop.Options.table())
 	}
 	return err
 }
 
 // readPlant reads "A, B".
-func (f *File) readPlant(s span) error {
+func (r *Reading) readPlant(s span) error {
 	parts, err := cutPair(s)
 	if err != nil {
 		return err
 	}
 	if parts == nil {
-		return s.errorf(`linear dynamics are two matrices, A and B, each in brackets; write them as in "%s"`, keyDynamics.example(linear))
+		return s.errorf(`linear dynamics are two matrices, A and B, with a comma between them; write them as in "%s"`, keyDynamics.example(linear))
 	}
-	f.note(parts[0], "A")
-	f.note(parts[1], "B")
-	f.Linear.A, f.Linear.B, err = f.readPair(parts, "A", "B")
-	return err
-}
-
-// readPair reads the parts from cutPair as the matrices with the given symbols.
-func (f *File) readPair(parts []span, first, second string) (a, b *mat.Dense, err error) {
-	if a, err = f.readMatrix(parts[0], first); err == nil {
-		b, err = f.readMatrix(parts[1], second)
-	}
-	return a, b, err
-}
-
-// cutPair cuts s into two matrices. It returns nil if there are not two.
-func cutPair(s span) ([]span, error) {
-	parts, err := s.split(",;")
+	r.note(parts[0], "A")
+	r.note(parts[1], "B")
+	a, b, err := r.pair(parts, "A", "B")
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if len(parts) == 1 {
-		parts = cutAfterBrackets(s)
-	}
-	if len(parts) != 2 || parts[0].empty() || parts[1].empty() {
-		return nil, nil
-	}
-	if !strings.ContainsAny(s.String(), "[( \n") {
-		return nil, decimalComma(s)
-	}
-	return parts, nil
-}
-
-// cutAfterBrackets cuts s, whose brackets match, where the first one closes.
-func cutAfterBrackets(s span) []span {
-	depth := 0
-	for i, c := range []byte(s.String()) {
-		switch c {
-		case '[', '(':
-			depth++
-		case ']', ')':
-			if depth--; depth == 0 {
-				return []span{s.slice(0, i+1), s.tail(i + 1).trim()}
-			}
-		}
-	}
-	return []span{s}
-}
-
-var label = lazy.Regexp(`^(\pL)\s*=`)
-
-// readMatrix reads a matrix that may be labelled with its symbol, as in "K = [1 -4]".
-func (f *File) readMatrix(s span, symbol string) (*mat.Dense, error) {
-	if match := label().FindStringSubmatch(s.String()); match != nil {
-		if !strings.EqualFold(match[1], symbol) {
-			return nil, s.errorf("this is the place of %s, not of %s; move the matrix, or mend its label", symbol, match[1])
-		}
-		s = s.tail(len(match[0])).trim()
-	}
-	if variable().MatchString(s.String()) {
-		return nil, s.errorf("%q is an expression, but the Dynamics are matrices; write the matrix %s, or the whole loop as expressions", s, symbol)
-	}
-	if parts := cutAfterBrackets(s); len(parts) == 2 && startsLineWithWord(parts[1]) {
-		return nil, notAKey(parts[1])
-	}
-	all, err := readItems(s)
-	if err != nil {
-		return nil, err
-	}
-	if f.commaDoubt.empty() {
-		f.commaDoubt = all.doubtfulComma()
-	}
-	return all.matrix()
-}
-
-func startsLineWithWord(s span) bool {
-	if s.empty() || !strings.HasSuffix(strings.TrimRight(s.src.text[:s.from], " "), "\n") {
-		return false
-	}
-	head, _ := cutHead(s)
-	return !head.empty()
+	r.Linear.A, r.Linear.B = a, b
+	r.scope.Offer("A", a)
+	r.scope.Offer("B", dense.Upright(b, a.RawMatrix().Rows))
+	return nil
 }

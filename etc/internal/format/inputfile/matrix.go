@@ -7,179 +7,135 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
-// Matrix reads one matrix: "0 1; -2 3", "[0, 1; -2, 3]", "[[0, 1], [-2, 3]]", or
-// a row on each line.
-func Matrix(text string) (*mat.Dense, error) {
-	all, err := readText(text)
+// A value is a span with the scope that gives its names a meaning.
+type value struct {
+	span
+	scope *formula.Scope
+}
+
+func (v value) part(s span) value { return value{s, v.scope} }
+
+// newValue takes text that is no file. A nil scope has no definitions.
+func newValue(text string, scope *formula.Scope) (value, error) {
+	if len(text) > maxSize {
+		return value{}, badinput.Errorf("the text is longer than the limit of %d MiB", maxSize>>20)
+	}
+	if scope == nil {
+		scope = formula.NewScope(nil)
+	}
+	return value{newSource("", text).trim(), scope}, nil
+}
+
+// Matrix reads one matrix, such as "0 1; -2 3" or "-lqr(A, B, Q, R)", with or without a
+// label. The scope may be nil.
+func Matrix(text string, scope *formula.Scope) (*mat.Dense, error) {
+	v, err := newValue(text, scope)
 	if err != nil {
 		return nil, err
 	}
-	return all.matrix()
+	_, v.span = cutLabel(v.span)
+	return v.matrix()
 }
 
 // Rows is [Matrix] for rows that may differ in length, such as "1 1; 1 -1 0".
 func Rows(text string) ([][]float64, error) {
-	all, err := readText(text)
+	v, err := newValue(text, nil)
 	if err != nil {
 		return nil, err
 	}
-	rows, err := all.rows(false)
-	if err != nil {
-		return nil, err
-	}
+	_, v.span = cutLabel(v.span)
+	rows, err := v.rows(false)
 	numbers := make([][]float64, len(rows))
 	for i, row := range rows {
 		numbers[i] = values(row)
 	}
-	return numbers, nil
-}
-
-// Numbers reads one list of numbers, such as "1 -2", "1, -2" or "[1; -2]". For a
-// line that is blank or a comment it returns none, and no error.
-func Numbers(line string) ([]float64, error) {
-	all, err := readText(line)
-	if err != nil || len(all.items) == 0 {
-		return nil, err
-	}
-	list, err := all.list()
-	return values(list), err
+	return numbers, err
 }
 
 // Boxes reads a list of intervals, such as "[-2 2], [-1 1]", as their lower and
-// upper ends.
-func Boxes(text string) ([][2]float64, error) {
-	s, err := newText(text)
+// upper ends. The scope may be nil.
+func Boxes(text string, scope *formula.Scope) ([][2]float64, error) {
+	v, err := newValue(text, scope)
 	if err != nil {
 		return nil, err
 	}
-	return boxes(s)
+	return boxes(v)
 }
 
-func newText(text string) (span, error) {
-	if len(text) > maxSize {
-		return span{}, badinput.Errorf("the text is longer than the limit of %d MiB", maxSize>>20)
+// An Unknown is the mistake of a name that has no definition, and could still get one.
+type Unknown struct{ error }
+
+func (u Unknown) Unwrap() error { return u.error }
+
+// placed gives a mistake in the text of s its line and column.
+func (s span) placed(err error) error {
+	mistake, own := err.(*formula.Error) // one from a definition has its place
+	if !own {
+		return err
 	}
-	return newSource("", text).trim(), nil
+	if err = s.tail(mistake.At).errorf("%s", mistake.Reason); mistake.Symbol != "" {
+		return Unknown{err}
+	}
+	return err
 }
 
-func readText(text string) (item, error) {
-	s, err := newText(text)
-	if err != nil {
-		return item{}, err
-	}
-	return readItems(s)
-}
-
-func values(row []item) []float64 {
-	numbers := make([]float64, len(row))
-	for i, it := range row {
-		numbers[i] = it.value
-	}
-	return numbers
-}
-
-// rows returns the numbers of a group in rows, none of them empty. A row ends at
-// its own bracket, at a semicolon, or at the end of a line. If wrapped is set, the
-// end of a line is only a space.
-func (it item) rows(wrapped bool) ([][]item, error) {
-	it = it.unwrapped()
-	var rows [][]item
-	switch {
-	case !it.group:
-		return [][]item{{it}}, nil
-	case len(it.items) == 0:
-		return nil, it.at.errorf("there are no numbers here; write some, as in [0 1; -2 3]")
-	case !it.items[0].group:
-		rows = cutRows(it.items, wrapped)
-	default:
-		for _, inner := range it.items {
-			row, err := inner.innerRow()
-			if err != nil {
-				return nil, err
-			}
-			rows = append(rows, row)
-		}
-	}
-	for _, row := range rows {
-		if err := checkCommas(row); err != nil {
-			return nil, err
-		}
-	}
-	return rows, nil
-}
-
-func cutRows(numbers []item, wrapped bool) [][]item {
-	var rows [][]item
-	start := 0
-	for i := 1; i < len(numbers); i++ {
-		if gap := numbers[i].gap; gap.semicolon || gap.newline && !wrapped {
-			rows, start = append(rows, numbers[start:i]), i
-		}
-	}
-	return append(rows, numbers[start:])
-}
-
-// innerRow returns the numbers of one of several groups that stand side by side.
-func (it item) innerRow() ([]item, error) {
-	if len(it.items) == 0 || it.items[0].group || len(cutRows(it.items, true)) > 1 {
-		return nil, it.at.errorf("%q is not one row of numbers; write one matrix, as [1 2; 3 4] or [[1, 2], [3, 4]]", it.at)
-	}
-	return it.items, nil
-}
-
-// matrix reads a group as a matrix. Where semicolons cut it into equal rows, the
-// lines are taken to be wrapped; otherwise each line is a row too.
-func (it item) matrix() (*mat.Dense, error) {
-	rows, err := it.rows(true)
-	if err != nil || len(rows) == 1 || ragged(rows) >= 0 {
-		rows, err = it.rows(false)
-	}
-	if err != nil {
+func (v value) matrix() (*mat.Dense, error) {
+	if _, err := v.split(""); err != nil { // so the brackets match, and are not too deep
 		return nil, err
 	}
-	if i := ragged(rows); i >= 0 {
-		return nil, rows[i][0].at.errorf("row %d has %s, but row 1 has %d; give every row as many%s",
-			i+1, wording.Count(len(rows[i]), "number"), len(rows[0]), commaHint(it))
+	m, err := v.scope.Matrix(v.String())
+	return m, v.placed(err)
+}
+
+// A number is a value with its place.
+type number struct {
+	value float64
+	at    span
+}
+
+func values(row []number) []float64 {
+	list := make([]float64, len(row))
+	for i, x := range row {
+		list[i] = x.value
 	}
-	return mat.NewDense(len(rows), len(rows[0]), values(slices.Concat(rows...))), nil
+	return list
 }
 
-// ragged returns the index of a row that differs in length from the first, or −1.
-func ragged(rows [][]item) int {
-	return slices.IndexFunc(rows, func(row []item) bool { return len(row) != len(rows[0]) })
-}
-
-// doubtfulComma returns a row such as "0,5" that was read as two numbers.
-func (it item) doubtfulComma() span {
-	rows, _ := it.rows(false)
-	for _, row := range rows {
-		if len(row) == 2 && commaBetweenDigits(row[0], row[1]) {
-			return row[0].at.through(row[1].at)
+// rows returns rows that may differ in length. If wrapped is set, the end of a line does
+// not end one.
+func (v value) rows(wrapped bool) ([][]number, error) {
+	if _, err := v.split(""); err != nil {
+		return nil, err
+	}
+	entries, err := v.scope.Rows(v.String(), wrapped)
+	rows := make([][]number, len(entries))
+	for i, row := range entries {
+		for _, e := range row {
+			rows[i] = append(rows[i], number{e.Value, v.slice(e.From, e.To)})
 		}
 	}
-	return span{}
+	return rows, v.placed(err)
 }
 
-func commaHint(it item) string {
-	if it.doubtfulComma().empty() {
-		return ""
-	}
-	return ", and write a point for any decimal comma"
-}
-
-// list reads a group that is one row or one column.
-func (it item) list() ([]item, error) {
-	rows, err := it.rows(true)
+// list reads one row or one column.
+func (v value) list() ([]number, error) {
+	v.scope.Comma = ""
+	rows, err := v.rows(true)
 	if err != nil {
 		return nil, err
 	}
 	list := slices.Concat(rows...)
 	if len(rows) > 1 && len(list) > len(rows) {
-		return nil, it.at.errorf("%q is a matrix; write one list of numbers%s", it.at, commaHint(it))
+		hint := ""
+		if v.scope.Comma != "" {
+			hint = ", and write a point for any decimal comma"
+		}
+		return nil, v.errorf("%q is a matrix; write one list of numbers%s", v.span, hint)
 	}
 	return list, nil
 }
@@ -187,16 +143,18 @@ func (it item) list() ([]item, error) {
 // productSign matches the sign in [-2, 2] × [-1, 1], in plain characters.
 var productSign = lazy.Regexp(`[\])]\s*[*x]\s*[\[(]`)
 
-func boxes(s span) ([][2]float64, error) {
-	if text := s.String(); productSign().MatchString(text) {
-		text = productSign().ReplaceAllStringFunc(text, strings.NewReplacer("*", ",", "x", ",").Replace)
-		s.src = &source{s.src.name, s.src.text[:s.from] + text}
+func boxes(v value) ([][2]float64, error) {
+	// Between anything but two intervals the sign is a product, as in ones(2, 1)*[-1 1].
+	text, outer := []byte(v.String()), v.outer()
+	for _, at := range productSign().FindAllStringIndex(outer, -1) {
+		open := strings.LastIndexAny(outer[:at[0]], "[(")
+		if before := strings.TrimSpace(outer[:max(open, 0)]); open >= 0 && isInterval(v.part(v.slice(open, at[0]+1))) &&
+			(before == "" || strings.ContainsAny(before[len(before)-1:], ",;*x])")) {
+			text[at[0]+strings.IndexAny(outer[at[0]:], "*x")] = ','
+		}
 	}
-	all, err := readItems(s)
-	if err != nil {
-		return nil, err
-	}
-	rows, err := all.rows(false)
+	v.src = &source{name: v.src.name, text: v.src.text[:v.from] + string(text)}
+	rows, err := v.rows(false)
 	if err != nil {
 		return nil, err
 	}
@@ -212,4 +170,9 @@ func boxes(s span) ([][2]float64, error) {
 		boxes[i] = [2]float64{row[0].value, row[1].value}
 	}
 	return boxes, nil
+}
+
+func isInterval(v value) bool {
+	rows, err := v.scope.Rows(v.String(), true)
+	return err == nil && len(rows) == 1 && len(rows[0]) == 2
 }

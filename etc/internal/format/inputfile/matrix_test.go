@@ -22,21 +22,29 @@ func dump[T any](value T, err error) string {
 	return fmt.Sprint(value)
 }
 
+// listIn returns the state on the only line of a table.
+func listIn(line string) ([]float64, error) {
+	for state, err := range States(strings.NewReader(line), 2, nil) {
+		return state.Numbers, err
+	}
+	return nil, nil
+}
+
 func TestLists(t *testing.T) {
 	for _, c := range [][2]string{
 		{dump(Rows("1 1; 1 -1 0")), "[[1 1] [1 -1 0]]"},
 		{dump(Rows("[1, 1], [2]")), "[[1 1] [2]]"},
-		{dump(Rows("1 a")), `column 3: "a" is not a number; write one such as -2, 0.95, 1e-3 or 1/3`},
+		{dump(Rows("1 a")), `column 3: unknown symbol "a"`},
 		{dump(Rows("1\n2;;3")), `line 2, column 3: a number is missing before this ";"; write 0 for a zero`},
-		{dump(Numbers("\ufeff1\t−2.5 # state\r\n")), "[1 -2.5]"},
-		{dump(Numbers("1,2,3")), "[1 2 3]"},
-		{dump(Numbers("[1; 2]")), "[1 2]"},
-		{dump(Numbers("[np.float64(0.5), np.float64(2.0)]")), "[0.5 2]"},
-		{dump(Numbers("  % nothing")), "[]"},
-		{dump(Numbers("1,5;2,5")), `column 1: "1,5;2,5" is a matrix; write one list of numbers, and write a point for any decimal comma`},
-		{dump(Boxes("[-2 2], [0 0]")), "[[-2 2] [0 0]]"},
-		{dump(Boxes("[-2, 2] × [0, 1]")), "[[-2 2] [0 1]]"},
-		{dump(Boxes("")), "column 1: there are no numbers here; write some, as in [0 1; -2 3]"},
+		{dump(listIn("\ufeff1\t−2.5 # state\r\n")), "[1 -2.5]"},
+		{dump(listIn("1,2,3")), "[1 2 3]"},
+		{dump(listIn("[1; 2]")), "[1 2]"},
+		{dump(listIn("[np.float64(0.5), np.float64(2.0)]")), "[0.5 2]"},
+		{dump(listIn("  % nothing")), "[]"},
+		{dump(listIn("1,5;2,5")), `column 1: "1,5;2,5" is a matrix; write one list of numbers, and write a point for any decimal comma`},
+		{dump(Boxes("[-2 2], [0 0]", nil)), "[[-2 2] [0 0]]"},
+		{dump(Boxes("[-2, 2] × [0, 1]", nil)), "[[-2 2] [0 1]]"},
+		{dump(Boxes("", nil)), "column 1: there are no numbers here; write some, as in [0 1; -2 3]"},
 		{dump(Expressions("x1,2*f(x1, x2), −x2⁻²")), "[x1 2*f(x1, x2) -x2^(-2)]"},
 	} {
 		if c[0] != c[1] {
@@ -65,7 +73,7 @@ func TestMatrixRoundTrip(t *testing.T) {
 			rows = append(rows, strings.Join(entries, style[1]))
 		}
 		text := style[0] + strings.Join(rows, style[2]) + style[3]
-		if got, err := Matrix(text); err != nil || !mat.Equal(got, want) {
+		if got, err := Matrix(text, nil); err != nil || !mat.Equal(got, want) {
 			t.Fatalf("%q: %v, %v", text, got, err)
 		}
 	})
@@ -76,10 +84,10 @@ func FuzzLists(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		_, matrixErr := Matrix(text)
+		_, matrixErr := Matrix(text, nil)
 		rows, rowsErr := Rows(text)
-		list, listErr := Numbers(text)
-		_, boxErr := Boxes(text)
+		list, listErr := listIn(text)
+		_, boxErr := Boxes(text, nil)
 		_, expressionErr := Expressions(text)
 		for _, err := range []error{matrixErr, rowsErr, listErr, boxErr, expressionErr} {
 			if err != nil && !errors.Is(err, badinput.Err) {
@@ -104,7 +112,7 @@ func BenchmarkParse(b *testing.B) {
 			b.ReportAllocs()
 			reference.ReportCPU(b)
 			for b.Loop() {
-				if _, err := Parse("f", data); err != nil {
+				if _, err := parse("f", data); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -1,10 +1,6 @@
 package inputfile
 
-import (
-	"time"
-
-	"github.com/etcetera-go/etcetera/etc/internal/lazy"
-)
+import "time"
 
 // Nonlinear is a nonlinear loop as its file gives it. Expressions have not been
 // parsed, nor the lengths of the lists compared.
@@ -12,11 +8,10 @@ type Nonlinear struct {
 	Dynamics     []string
 	Controller   []string
 	Trigger      string
-	States       [][2]float64       // each with its lower end first
-	Disturbances [][2]float64       // or nil
-	Grid         []int              // positive, or nil
-	Degree       *float64           // of homogeneity, or nil
-	Parameters   map[string]float64 // or nil
+	States       [][2]float64 // each with its lower end first
+	Disturbances [][2]float64 // or nil
+	Grid         []int        // positive, or nil
+	Degree       *float64     // of homogeneity, or nil
 	Options      NonlinearOptions
 }
 
@@ -41,18 +36,18 @@ type NonlinearOptions struct {
 func (o *NonlinearOptions) table() []option {
 	return []option{
 		into("partition_method", &o.PartitionMethod, oneOf("grid", "manifold")),
-		into("manifolds_times", &o.ManifoldsTimes, listOf(func(it item) (float64, error) {
+		into("manifolds_times", &o.ManifoldsTimes, listOf(func(it number) (float64, error) {
 			if it.value <= 0 {
 				return 0, it.at.errorf("%s is not positive; write times above 0", it.at)
 			}
 			return it.value, nil
 		})),
 		{"angles_discretization", o.readAngles},
-		{"nr_cones_big_angle", func(value span) error {
-			if _, err := scalar(value); err != nil {
+		{"nr_cones_big_angle", func(v value) error {
+			if _, err := scalar(v); err != nil {
 				return err
 			}
-			return o.readAngles(value)
+			return o.readAngles(v)
 		}},
 		into("heartbeat", &o.Heartbeat, seconds),
 		into("order_approx", &o.OrderApprox, wholeFrom(1)),
@@ -76,79 +71,48 @@ var optionFields = map[string][]string{
 	"precision_timing_bounds": {"precision"},
 }
 
-func (o *NonlinearOptions) readAngles(value span) (err error) {
+func (o *NonlinearOptions) readAngles(v value) (err error) {
 	if o.AnglesDiscretization != nil {
-		return value.errorf("angles_discretization and nr_cones_big_angle both set the cones; keep one of the two")
+		return v.errorf("angles_discretization and nr_cones_big_angle both set the cones; keep one of the two")
 	}
-	o.AnglesDiscretization, err = counts(value)
+	o.AnglesDiscretization, err = counts(v)
 	return err
 }
 
-func counts(s span) ([]int, error) {
-	return listOf(func(it item) (int, error) { return whole(it.value, it.at, 1) })(s)
+func counts(v value) ([]int, error) {
+	return listOf(func(x number) (int, error) { return whole(x, 1) })(v)
 }
 
-func timeout(s span) (time.Duration, error) {
+func timeout(v value) (time.Duration, error) {
 	const longest = 1e9 // seconds: 30 years, well within a Duration
-	x, err := seconds(s)
+	x, err := seconds(v)
 	return max(1, time.Duration(min(x, longest)*float64(time.Second))), err
 }
 
-func (f *File) readNonlinear(e entry) (err error) {
-	switch loop := f.Nonlinear; e.key {
+func (r *Reading) readNonlinear(k *key, v value) (err error) {
+	switch loop := r.Nonlinear; k {
 	case keyDynamics:
-		loop.Dynamics, err = expressions(e.value)
+		// A column of several states needs no semicolons.
+		if loop.Dynamics, err = expressions(v.span); len(loop.States) > 1 && isBracket(v.span) && len(unbracketed(v.span)) == 1 {
+			loop.Dynamics, err = []string{plainExpression(v.String())}, nil
+		}
 	case keyController:
-		loop.Controller, err = expressions(e.value)
+		loop.Controller, err = controller(v.span, r.file.hasSignals(v.span))
 	case keyTrigger:
-		loop.Trigger, err = oneExpression(e.value)
-	case keyStates:
-		loop.States, err = boxes(e.value)
+		loop.Trigger, err = condition(v.span, nonlinear)
+	case keyHeartbeat:
+		loop.Options.Heartbeat, err = seconds(v)
+	case keyBox:
+		loop.States, err = boxes(v)
 	case keyDisturbances:
-		loop.Disturbances, err = boxes(e.value)
+		loop.Disturbances, err = boxes(v)
 	case keyGrid:
-		loop.Grid, err = counts(e.value)
+		loop.Grid, err = counts(v)
 	case keyDegree:
 		loop.Degree = new(float64)
-		*loop.Degree, err = scalar(e.value)
-	case keyParameters:
-		loop.Parameters, err = parameters(e.value)
+		*loop.Degree, err = scalar(v)
 	default:
-		err = f.readOptions(e.value, nonlinear, loop.Options.table())
+		err = r.readOptions(v, nonlinear, loop.Options.table())
 	}
 	return err
-}
-
-func oneExpression(s span) (string, error) {
-	parts, err := expressions(s)
-	if err != nil {
-		return "", err
-	}
-	if len(parts) > 1 {
-		return "", s.errorf(`a nonlinear trigger is one expression, not %d; write it as in "%s"`, len(parts), keyTrigger.example(nonlinear))
-	}
-	return parts[0], nil
-}
-
-var identifier = lazy.Regexp(`^[\pL_][\pL\d_]*$`)
-
-func parameters(s span) (map[string]float64, error) {
-	settings, err := splitSettings(s)
-	if err != nil {
-		return nil, err
-	}
-	values := map[string]float64{}
-	for _, set := range settings {
-		name := set.name.String()
-		if !identifier().MatchString(name) {
-			return nil, set.name.errorf("%q cannot name a parameter; use a letter, then letters, digits and _", set.name)
-		}
-		if _, ok := values[name]; ok {
-			return nil, set.name.errorf("the parameter %s is repeated; keep one of the two", set.name)
-		}
-		if values[name], err = scalar(set.value); err != nil {
-			return nil, err
-		}
-	}
-	return values, nil
 }

@@ -8,7 +8,7 @@ import (
 // An option is a name, and the way to read and store its value.
 type option struct {
 	name string
-	read func(value span) error
+	read func(value) error
 }
 
 // A setting is one name=value.
@@ -29,7 +29,7 @@ func splitSettings(s span) ([]setting, error) {
 			return nil, strayNumber(settings[len(settings)-1].value.through(part))
 		case equals <= 0 || equals == len(text)-1:
 			return nil, part.errorf("%q is not of the form name=value; write, for one, depth=2 or etc_only=True", part)
-		case strings.Count(text, "=") > 1:
+		case strings.Count(part.outer(), "=") > 1:
 			return nil, part.errorf(`%q has more than one "="; put a comma between settings`, part)
 		default:
 			settings = append(settings, setting{part.slice(0, equals).trim().unquoted(), part.tail(equals + 1).trim().unquoted()})
@@ -47,8 +47,8 @@ func strayNumber(value span) error {
 }
 
 // readOptions reads the value of either key for options.
-func (f *File) readOptions(s span, loop kind, options []option) error {
-	settings, err := splitSettings(s)
+func (r *Reading) readOptions(v value, loop kind, options []option) error {
+	settings, err := splitSettings(v.span)
 	if err != nil {
 		return err
 	}
@@ -58,15 +58,17 @@ func (f *File) readOptions(s span, loop kind, options []option) error {
 			return unknownOption(set.name, loop)
 		}
 		name := options[i].name
-		if first, ok := f.places[fold(name)]; ok {
+		if first, ok := r.places[fold(name)]; ok && name == "heartbeat" && r.file.has(keyHeartbeat) {
+			return set.name.errorf("the key %q sets the heartbeat too; keep one of the two", keyHeartbeat.name)
+		} else if ok {
 			return set.name.errorf("the option %s is repeated from line %d; keep one of the two", name, first.line())
 		}
-		f.note(set.name, name)
-		f.note(set.name, optionFields[name]...)
+		r.note(set.name, name)
+		r.note(set.name, optionFields[name]...)
 		if set.value.isNone() {
 			continue
 		}
-		if err := options[i].read(set.value); err != nil {
+		if err := options[i].read(v.part(set.value)); err != nil {
 			return err
 		}
 	}
@@ -107,54 +109,50 @@ func unknownOption(name span, loop kind) error {
 }
 
 // into makes an option that stores what read returns.
-func into[T any](name string, field *T, read func(span) (T, error)) option {
-	return option{name, func(value span) (err error) {
-		*field, err = read(value)
+func into[T any](name string, field *T, read func(value) (T, error)) option {
+	return option{name, func(v value) (err error) {
+		*field, err = read(v)
 		return err
 	}}
 }
 
-func truth(s span) (bool, error) {
-	switch strings.ToLower(s.String()) {
+func truth(v value) (bool, error) {
+	switch strings.ToLower(v.String()) {
 	case "true", "yes", "on", "1":
 		return true, nil
 	case "false", "no", "off", "0":
 		return false, nil
 	}
-	return false, s.errorf("%q is neither true nor false; write True or False", s)
+	return false, v.errorf("%q is neither true nor false; write True or False", v.span)
 }
 
-func wholeFrom(least int) func(span) (int, error) {
-	return func(s span) (int, error) {
-		x, err := scalar(s)
+func wholeFrom(least int) func(value) (int, error) {
+	return func(v value) (int, error) {
+		x, err := scalar(v)
 		if err != nil {
 			return 0, err
 		}
-		return whole(x, s, least)
+		return whole(number{x, v.span}, least)
 	}
 }
 
-func oneOf(choices ...string) func(span) (string, error) {
-	return func(s span) (string, error) {
-		if choice := strings.ToLower(s.String()); slices.Contains(choices, choice) {
+func oneOf(choices ...string) func(value) (string, error) {
+	return func(v value) (string, error) {
+		if choice := strings.ToLower(v.String()); slices.Contains(choices, choice) {
 			return choice, nil
 		}
-		right, _ := Nearest(s.String(), choices)
-		return "", s.errorf("%q is not one of %s; the nearest is %q", s, strings.Join(choices, ", "), right)
+		right, _ := Nearest(v.String(), choices)
+		return "", v.errorf("%q is not one of %s; the nearest is %q", v.span, strings.Join(choices, ", "), right)
 	}
 }
 
 // listOf makes a reader of a list, which checks and converts each number.
-func listOf[T any](convert func(item) (T, error)) func(span) ([]T, error) {
-	return func(s span) ([]T, error) {
-		all, err := readItems(s)
-		if err != nil {
-			return nil, err
-		}
-		items, err := all.list()
-		list := make([]T, len(items))
-		for i := 0; i < len(items) && err == nil; i++ {
-			list[i], err = convert(items[i])
+func listOf[T any](convert func(number) (T, error)) func(value) ([]T, error) {
+	return func(v value) ([]T, error) {
+		numbers, err := v.list()
+		list := make([]T, len(numbers))
+		for i := 0; i < len(numbers) && err == nil; i++ {
+			list[i], err = convert(numbers[i])
 		}
 		return list, err
 	}

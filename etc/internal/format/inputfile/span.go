@@ -7,13 +7,16 @@ import (
 	"unicode/utf8"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
 // A source is text in plain characters, with the lines and columns of the original.
 type source struct {
 	name string // empty for text that is no file
-	text string
+	// title stands before the column of a text that is no file, such as a flag's.
+	title string
+	text  string
 }
 
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\u0085", "\n", "\u2028", "\n", "\u2029", "\n")
@@ -21,7 +24,7 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\u
 // newSource returns all of text, with plain characters and without comments.
 func newSource(name, text string) span {
 	text = dropComments(strings.Map(plain, lineEnds.Replace(text)))
-	return span{&source{name, text}, 0, len(text)}
+	return span{&source{name: name, text: text}, 0, len(text)}
 }
 
 // plain maps a typographic character to the one on the keyboard, and drops
@@ -42,6 +45,12 @@ func plain(r rune) rune {
 		return r - '₀' + '0'
 	}
 	switch r {
+	case '⎡', '⎢', '⎣': // SymPy's tall brackets
+		return '['
+	case '⎤', '⎥', '⎦':
+		return ']'
+	case '′':
+		return '\''
 	case '×', '·', '⋅', '∗':
 		return '*'
 	case '∕', '⁄', '÷':
@@ -57,12 +66,12 @@ func plain(r rune) rune {
 }
 
 // decoration matches what comes with pasting from Markdown or a terminal: the line
-// of a code fence, and a colour code.
-var decoration = lazy.Regexp("(?m)^ *```\\w* *$|\x1b\\[[\\d;]*m")
+// of a code fence, a prompt that at most names a variable, and a colour code.
+var decoration = lazy.Regexp("(?m)^ *```\\w* *$|^(>>>?|julia>|octave:\\d+>) *([A-Za-z]\\w*)? *$|\x1b\\[[\\d;]*m")
 
 // dropComments removes decoration, and what follows # or % on each line.
 func dropComments(text string) string {
-	if strings.ContainsAny(text, "`\x1b") {
+	if strings.ContainsAny(text, "`\x1b>") {
 		text = decoration().ReplaceAllString(text, "")
 	}
 	if !strings.ContainsAny(text, "#%") {
@@ -79,12 +88,14 @@ func dropComments(text string) string {
 	return strings.Join(lines, "\n")
 }
 
+var signalPart = lazy.Regexp(`\b[xudw]\d`)
+
 var divisor = lazy.Regexp(`^ *\(?(pi|\d[\d.]*( *\* *pi)?)\)? *($|[-+*/,)])`)
 
 // mayBeArithmetic reports whether a % between two texts may mean per cent, as in
 // "5%", or a remainder, as in "x1 % 2". It then stays, to be refused in a value.
 func mayBeArithmetic(before, after string) bool {
-	return before != "" && isDigit(before[len(before)-1]) || variable().MatchString(before) && divisor().MatchString(after)
+	return before != "" && isDigit(before[len(before)-1]) || signalPart().MatchString(before) && divisor().MatchString(after)
 }
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
@@ -139,6 +150,8 @@ func (s span) where() string {
 	switch {
 	case s.src.name != "":
 		return fmt.Sprintf("%s:%d:%d", s.src.name, s.line(), column)
+	case s.src.title != "":
+		return fmt.Sprintf("%s, column %d", s.src.title, column)
 	case strings.Contains(strings.TrimRight(s.src.text, "\n"), "\n"):
 		return fmt.Sprintf("line %d, column %d", s.line(), column)
 	}
@@ -155,13 +168,23 @@ func (s span) errorf(format string, args ...any) error {
 	return badinput.Errorf("%s: %w", s.where(), fmt.Errorf(format, args...))
 }
 
-func (s span) excerpt() string {
-	const longest = 40
-	text, _, more := strings.Cut(s.String(), "\n")
-	if more || utf8.RuneCountInString(text) > longest {
-		return fmt.Sprintf("%.*s…", longest, text)
+func (s span) excerpt() string { return formula.Excerpt(s.String()) }
+
+// outer returns the text of s with _ for each byte that stands within brackets.
+func (s span) outer() string {
+	text, depth := []byte(s.String()), 0
+	for i, c := range text {
+		if depth > 0 && (c == ']' || c == ')' || c == '}') {
+			depth--
+		}
+		if depth > 0 {
+			text[i] = '_'
+		}
+		if c == '[' || c == '(' || c == '{' {
+			depth++
+		}
 	}
-	return text
+	return string(text)
 }
 
 // split cuts s at the given separators, where they stand outside all brackets.

@@ -6,7 +6,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/proof/interval"
 )
 
-// Derivative returns the partial derivative in the variable i of a parsed
+// Derivative returns the partial derivative in the variable i of an
 // expression. At a kink of the absolute value it is the set of all slopes, so on
 // any box where its interval is defined, it bounds the difference quotients.
 func (g *Graph) Derivative(root *Node, i int) *Node {
@@ -21,17 +21,19 @@ func (g *Graph) Derivative(root *Node, i int) *Node {
 		case opAdd:
 			d[n] = g.Add(da, db)
 		case opSub:
-			d[n] = g.sub(da, db)
+			d[n] = g.Sub(da, db)
 		case opMul:
-			d[n] = g.Add(g.mul(da, n.b), g.mul(n.a, db))
+			d[n] = g.Add(g.Mul(da, n.b), g.Mul(n.a, db))
 		case opNeg:
 			d[n] = g.Neg(da)
 		case opSquare:
-			d[n] = g.mul(g.mul(g.Int(2), n.a), da)
+			d[n] = g.Mul(g.Mul(g.Int(2), n.a), da)
 		case opAbs:
-			d[n] = g.mul(g.slope(n.a, g.Int(0)), da)
+			d[n] = g.Mul(g.slope(n.a, g.Int(0)), da)
+		case opSign: // 0, but through 1/a undefined on any box that may hold the jump
+			d[n] = g.Mul(g.Div(g.Sub(g.Int(1), g.Mul(n, n)), n.a), da)
 		case opApply:
-			d[n] = g.mul(g.outerDerivative(n), da)
+			d[n] = g.Mul(g.outerDerivative(n), da)
 		default:
 			d[n] = g.Int(0)
 		}
@@ -50,17 +52,17 @@ func (g *Graph) outerDerivative(n *Node) *Node {
 	case interval.Cos:
 		return g.Neg(g.apply(interval.Sin, n.a, nil))
 	case interval.Tan:
-		return g.Add(one, g.mul(n, n))
+		return g.Add(one, g.Mul(n, n))
 	case interval.Exp:
 		return n
 	case interval.Log:
 		return g.power(n.a, -1)
 	case interval.Tanh:
-		return g.sub(one, g.mul(n, n))
+		return g.Sub(one, g.Mul(n, n))
 	case interval.Atan:
-		return g.power(g.Add(one, g.mul(n.a, n.a)), -1)
+		return g.power(g.Add(one, g.Mul(n.a, n.a)), -1)
 	case interval.Inv:
-		return g.Neg(g.mul(n, n))
+		return g.Neg(g.Mul(n, n))
 	}
-	return g.mul(n.q, g.pow(n.a, new(big.Rat).Sub(n.q.value, one.value)))
+	return g.Mul(n.q, g.pow(n.a, new(big.Rat).Sub(n.q.value, one.value)))
 }

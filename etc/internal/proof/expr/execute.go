@@ -26,16 +26,34 @@ func executeFloats(code []instruction, r []float64, first int) {
 			*out = a * a
 		case opAbs:
 			*out = math.Abs(a)
+		case opSign:
+			*out = Sign(a)
 		case opSlope:
 			if *out = math.Copysign(1, a); (a+b)**out < 0 {
 				*out = (math.Abs(a+b) - math.Abs(a)) / b
 			}
 		case opApply:
-			*out = applyFloat(in.fn, a, in.value)
+			*out = ApplyFloat(in.fn, a, in.value)
 		case opQuotient:
 			*out = quotientFloat(in, a, b)
 		}
 	}
+}
+
+// Sign returns −1, 0 or 1, and keeps NaN.
+func Sign(x float64) float64 {
+	if x == 0 || math.IsNaN(x) {
+		return x
+	}
+	return math.Copysign(1, x)
+}
+
+// signs encloses the sign on a, since it never falls.
+func signs(a interval.Interval) interval.Interval {
+	if !a.Defined() {
+		return a
+	}
+	return interval.Interval{Lo: Sign(a.Lo), Hi: Sign(a.Hi)}
 }
 
 // quotientFloat sums the series where that converges quickly, because there the
@@ -52,10 +70,11 @@ func quotientFloat(in *instruction, a, b float64) float64 {
 	if math.Abs(before)+math.Abs(term) <= 1e-14*math.Abs(sum) {
 		return sum
 	}
-	return (applyFloat(in.fn, a+b, in.value) - applyFloat(in.fn, a, in.value)) / math.Pow(b, float64(in.k))
+	return (ApplyFloat(in.fn, a+b, in.value) - ApplyFloat(in.fn, a, in.value)) / math.Pow(b, float64(in.k))
 }
 
-func applyFloat(f interval.Function, x, q float64) float64 {
+// ApplyFloat returns f(x), where q is the exponent of Pow.
+func ApplyFloat(f interval.Function, x, q float64) float64 {
 	switch f {
 	case interval.Sin:
 		return math.Sin(x)
@@ -96,6 +115,8 @@ func executeIntervals(code []instruction, r []interval.Interval, first int) {
 			*out = a.Square()
 		case opAbs:
 			*out = a.Abs()
+		case opSign:
+			*out = signs(a)
 		case opSlope:
 			*out = a.Hull(a.Add(b)).Sign()
 		case opApply:
@@ -131,6 +152,8 @@ func executeModels(code []instruction, r []taylor.Model, first int) {
 			out.Square(a)
 		case opAbs:
 			out.Abs(a)
+		case opSign:
+			out.SetInterval(signs(a.Bound()))
 		case opSlope:
 			from := a.Bound()
 			out.SetInterval(from.Hull(from.Add(b.Bound())).Sign())

@@ -1,37 +1,47 @@
-package expr
+package expr_test
 
 import (
-	"errors"
 	"math"
 	"math/rand/v2"
-	"strings"
 	"testing"
 
+	"github.com/etcetera-go/etcetera/etc/internal/formula"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/expr"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/interval"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/taylor"
 )
 
-func scopeOf(g *Graph) Scope { return Scope{"x": g.Var(0), "y": g.Var(1), "gain": g.Int(3)} }
+func read(text string) (*expr.Graph, *expr.Node, error) {
+	g := expr.NewGraph()
+	scope := formula.NewSignalScope(g, nil)
+	scope.Declare("x", g.Var(0))
+	scope.Declare("y", g.Var(1))
+	scope.Declare("gain", g.Int(3))
+	e, err := scope.Condition(text)
+	if err != nil {
+		return nil, nil, err
+	}
+	return g, e.Entries[0], nil
+}
 
-func parse(t *testing.T, text string) (*Graph, *Node) {
+func parse(t *testing.T, text string) (*expr.Graph, *expr.Node) {
 	t.Helper()
-	g := NewGraph()
-	n, err := g.ParseCondition(text, scopeOf(g))
+	g, n, err := read(text)
 	if err != nil {
 		t.Fatal(err)
 	}
 	return g, n
 }
 
-func valueAt(n *Node, in ...float64) float64 {
-	m := Compile(len(in), 0, 0, n).Floats()
+func valueAt(n *expr.Node, in ...float64) float64 {
+	m := expr.Compile(len(in), 0, 0, n).Floats()
 	copy(m.In, in)
 	m.Run()
 	return *m.Out(0)
 }
 
-func boundsAt(n *Node, in ...interval.Interval) interval.Interval {
-	m := Compile(len(in), 0, 0, n).Intervals()
+func boundsAt(n *expr.Node, in ...interval.Interval) interval.Interval {
+	m := expr.Compile(len(in), 0, 0, n).Intervals()
 	copy(m.In, in)
 	m.Run()
 	return *m.Out(0)
@@ -55,6 +65,8 @@ var formulas = []struct {
 	{"sqrt(x^2 + y^2) + abs(x)^1.5", 1, func(x, y float64) float64 { return math.Hypot(x, y) + math.Pow(math.Abs(x), 1.5) }},
 	{"abs(x + 0.5) - abs(x - 0.5)", 1, func(x, y float64) float64 { return math.Abs(x+0.5) - math.Abs(x-0.5) }},
 	{"x/(2 + y) + (3 + x)^-2", 1, func(x, y float64) float64 { return x/(2+y) + 1/((3+x)*(3+x)) }},
+	{"sign(x)*sqrt(abs(x))*y^2 + y", 1, func(x, y float64) float64 { return math.Copysign(math.Sqrt(math.Abs(x)), x)*y*y + y }},
+	{"max(x, y) + sat(3*x) + sinh(y)", 1, func(x, y float64) float64 { return max(x, y) + max(-1, min(1, 3*x)) + math.Sinh(y) }},
 	{"(2 + x)^y + sqrt(4 + y)", 1, func(x, y float64) float64 { return math.Pow(2+x, y) + math.Sqrt(4+y) }},
 }
 
@@ -64,7 +76,7 @@ func TestEveryMachineAgreesWithGo(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for _, f := range formulas {
 		g, n := parse(t, f.text)
-		models, slope := Compile(2, 0, 0, n).Models(taylor.NewSpace(2, 2, 0)), g.Derivative(n, 0)
+		models, slope := expr.Compile(2, 0, 0, n).Models(taylor.NewSpace(2, 2, 0)), g.Derivative(n, 0)
 		for range 200 {
 			x, y := 1.8*r.Float64()-0.9, 1.8*r.Float64()-0.9
 			want, xs, ys := f.want(x, y), interval.Interval{Lo: x, Hi: x + r.Float64()/10}, interval.Around(y, r.Float64()/10)
@@ -93,7 +105,7 @@ func TestFactoringKeepsTheValue(t *testing.T) {
 		if radial.Order != f.order || math.Abs(valueAt(radial.Centre, 9, 9, 9)-f.want(0, 0)) > 1e-15 {
 			t.Errorf("%s has the order %d and the centre %v", f.text, radial.Order, valueAt(radial.Centre, 9, 9, 9))
 		}
-		models := Compile(3, 0, 0, radial.Rest).Models(taylor.NewSpace(1, 3, 0))
+		models := expr.Compile(3, 0, 0, radial.Rest).Models(taylor.NewSpace(1, 3, 0))
 		for range 100 {
 			x, y, r := 2*random.Float64()-1, 2*random.Float64()-1, 0.05+random.Float64()/4
 			want, rs := (f.want(r*x, r*y)-f.want(0, 0))/math.Pow(r, float64(f.order)), interval.Interval{Hi: r}
@@ -108,40 +120,23 @@ func TestFactoringKeepsTheValue(t *testing.T) {
 	}
 }
 
-func TestDecimalsAreExact(t *testing.T) {
-	if _, n := parse(t, "0.1 + 0.2 - 0.3 + (x - x)"); !n.zero() {
-		t.Error("0.1 + 0.2 is not 0.3")
+// A mean-value bound must never be used across a jump.
+func TestSignHasNoDerivativeAtItsJump(t *testing.T) {
+	g, n := parse(t, "y*sign(x - 0.1)")
+	slope, one := g.Derivative(n, 0), interval.Point(1)
+	for _, x := range []interval.Interval{{Lo: 0, Hi: 0.2}, {Lo: 0.1, Hi: 0.2}, {Lo: -1, Hi: 0.1}} {
+		if d := boundsAt(slope, x, one); d.Defined() {
+			t.Errorf("on %v the derivative is %v", x, d)
+		}
+	}
+	if d := boundsAt(slope, interval.Interval{Lo: 0.2, Hi: 1}, one); !d.Defined() || d.Mag() > 1e-13 {
+		t.Errorf("away from the jump the derivative is %v", d)
 	}
 }
 
-func TestMistakes(t *testing.T) {
-	for text, want := range map[string]string{
-		"":                              "column 1 of \"\": a number, a symbol or a bracket is missing",
-		"x +":                           "column 4",
-		"2x":                            `an operator is missing before "x"`,
-		"x (y)":                         `an operator is missing before "("`,
-		"(x + y":                        "column 1 of \"(x + y\": this bracket is never closed",
-		"x + y)":                        `unexpected ")"`,
-		"− gian":                        `column 3 of "− gian": unknown symbol "gian"`,
-		"gains":                         `did you mean "gain"?`,
-		"sinh(x)":                       `unknown function "sinh"`,
-		"sin x":                         "needs its argument in brackets",
-		"atan(x, y)":                    `before ","`,
-		"x / (1 - 1)":                   "division by zero",
-		"x == y":                        "only a trigger can compare",
-		"0 < x < 1":                     "only a trigger can compare, once",
-		"1e999999999":                   "too large",
-		"1e-999":                        "too small",
-		"9^9^9^9":                       "an exponent can be at most",
-		"__import__('os')":              "unknown function",
-		strings.Repeat("(", 999) + "x":  "nested more than",
-		strings.Repeat("x+", MaxLength): "at most 20000 bytes",
-	} {
-		g := NewGraph()
-		_, err := g.ParseCondition(text, scopeOf(g))
-		if mistake, ok := errors.AsType[*Error](err); !ok || !strings.Contains(mistake.Error(), want) || len(mistake.Error()) > 250 {
-			t.Errorf("%.20q gives %v, want %s", text, err, want)
-		}
+func TestDecimalsAreExact(t *testing.T) {
+	if _, n := parse(t, "0.1 + 0.2 - 0.3 + (x - x)"); n.Rational().Sign() != 0 {
+		t.Error("0.1 + 0.2 is not 0.3")
 	}
 }
 
@@ -151,28 +146,30 @@ func TestUndefinedOn(t *testing.T) {
 		"1/(x - 0.3)": true, "log(y)": true, "tan(y)": true, "sqrt(x + 0.999)": true, "sqrt((x - 0.3)^2 - 1e-6)": true, "exp(400*y)": true,
 		"1/(x^2 + y^2)": true, "sqrt(y)": false, "sqrt(x^2 + x*y + y^2)": false, "1/(x^2 - x + 1)": false, "tan(x)": false,
 	} {
-		if _, n := parse(t, text); (UndefinedOn(n, box) != nil) != undefined {
-			t.Errorf("%s is undefined at %v", text, UndefinedOn(n, box))
+		if _, n := parse(t, text); (expr.UndefinedOn(n, box) != nil) != undefined {
+			t.Errorf("%s is undefined at %v", text, expr.UndefinedOn(n, box))
 		}
 	}
 }
 
-func FuzzParse(f *testing.F) {
-	for _, formula := range formulas {
-		f.Add(formula.text)
+func FuzzFactoring(f *testing.F) {
+	for _, known := range formulas {
+		f.Add(known.text)
 	}
 	f.Add("((x^1000)^1000)^0.3 + (7^1000)^1000 + 0^-1")
 	f.Fuzz(func(t *testing.T, text string) {
-		g := NewGraph()
-		n, err := g.ParseCondition(text, scopeOf(g))
+		g, n, err := read(text)
 		if err != nil {
 			_ = err.Error()
 			return
 		}
 		// The value and its factored form enclose the same number.
 		x, y, factoring := interval.Point(0.5), interval.Point(-0.25), g.Factoring(2, g.Var(2))
-		for _, n := range []*Node{n, g.Derivative(n, 0)} {
-			a, b := boundsAt(n, x, y), boundsAt(factoring.whole(factoring.Of(n)), x.Scale(2), y.Scale(2), interval.Point(0.5))
+		whole := func(n *expr.Node) *expr.Node {
+			return g.Add(factoring.Of(n).Centre, factoring.Over(factoring.Of(n), 0))
+		}
+		for _, n := range []*expr.Node{n, g.Derivative(n, 0)} {
+			a, b := boundsAt(n, x, y), boundsAt(whole(n), x.Scale(2), y.Scale(2), interval.Point(0.5))
 			if a.Hi < b.Lo || b.Hi < a.Lo {
 				t.Errorf("%q is %v, but factored %v", text, a, b)
 			}

@@ -1,6 +1,6 @@
-// Package expr owns the expressions of nonlinear loops: it parses them,
-// differentiates them, factors out their behaviour at the origin, and compiles
-// them for floats, intervals and Taylor models.
+// Package expr owns expressions in a loop's variables: it differentiates them,
+// factors out their behaviour at the origin, reduces them to quadratic forms, and
+// compiles them for floats, intervals and Taylor models.
 //
 // Numbers are exact: the text 0.1 is one tenth, and constants fold in rational
 // arithmetic. So no step here rounds.
@@ -8,6 +8,7 @@ package expr
 
 import (
 	"math/big"
+	"strconv"
 
 	"github.com/etcetera-go/etcetera/etc/internal/proof/interval"
 )
@@ -28,6 +29,7 @@ const (
 	opNeg
 	opSquare
 	opAbs
+	opSign
 	opSlope    // a slope of the absolute value between a and a + b
 	opApply    // fn(a), with the exponent q if fn is Pow
 	opQuotient // (fn(a + b) − fn(a))/b^index, with the exponent q
@@ -38,7 +40,16 @@ type Node struct {
 	shape
 	id    int
 	value *big.Rat // of a constant
+	// varies marks a node that uses a variable, and rooted a [Graph.Root] or a product
+	// that has one as a factor.
+	varies, rooted bool
 }
+
+// Varies reports whether n uses a variable.
+func (n *Node) Varies() bool { return n != nil && n.varies }
+
+// Rational returns the value of a number, which must not be changed, or else nil.
+func (n *Node) Rational() *big.Rat { return n.value }
 
 type shape struct {
 	op      op
@@ -50,15 +61,21 @@ type shape struct {
 
 // A Graph makes nodes, sharing and simplifying them. It is not safe for
 // concurrent use.
-type Graph struct{ nodes map[shape]*Node }
+type Graph struct {
+	// Work counts what was asked of the graph, in about the time of one small node.
+	Work    int
+	nodes   map[shape]*Node
+	squares map[*Node]*Node // without their roots
+}
 
 // NewGraph returns an empty graph.
-func NewGraph() *Graph { return &Graph{nodes: map[shape]*Node{}} }
+func NewGraph() *Graph { return &Graph{nodes: map[shape]*Node{}, squares: map[*Node]*Node{}} }
 
 func (g *Graph) node(s shape) *Node {
 	n := g.nodes[s]
-	if n == nil {
-		n = &Node{shape: s, id: len(g.nodes)}
+	if g.Work++; n == nil {
+		n = &Node{shape: s, id: len(g.nodes), varies: s.op == opVar || s.a.Varies() || s.b.Varies()}
+		n.rooted = s.op == opMul && (s.a.rooted || s.b.rooted)
 		g.nodes[s] = n
 	}
 	return n
@@ -68,8 +85,25 @@ func (g *Graph) node(s shape) *Node {
 func (g *Graph) Const(x *big.Rat) *Node {
 	n := g.node(shape{op: opConst, number: x.RatString()})
 	n.value = x
+	g.charge(x)
 	return n
 }
+
+// charge counts the work of reducing a fraction, which grows with the square of its length.
+func (g *Graph) charge(x *big.Rat) {
+	bits := x.Num().BitLen() + x.Denom().BitLen()
+	g.Work += bits/128 + bits*bits>>20
+}
+
+// Decimal returns a finite x as the shortest decimal that prints it, so that it means the
+// same as that number written out.
+func (g *Graph) Decimal(x float64) *Node {
+	exact, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'g', -1, 64))
+	return g.Const(exact)
+}
+
+// Pi returns π.
+func (g *Graph) Pi() *Node { return g.node(shape{op: opPi}) }
 
 // Int returns a whole number.
 func (g *Graph) Int(x int) *Node { return g.Const(big.NewRat(int64(x), 1)) }
@@ -104,14 +138,15 @@ func (g *Graph) Add(a, b *Node) *Node {
 	case b.zero():
 		return a
 	case b.op == opNeg:
-		return g.sub(a, b.a)
+		return g.Sub(a, b.a)
 	case a.op == opNeg:
-		return g.sub(b, a.a)
+		return g.Sub(b, a.a)
 	}
 	return g.commuting(opAdd, a, b)
 }
 
-func (g *Graph) sub(a, b *Node) *Node {
+// Sub returns a − b.
+func (g *Graph) Sub(a, b *Node) *Node {
 	switch {
 	case a == b:
 		return g.Int(0)
@@ -136,7 +171,8 @@ func (g *Graph) Neg(a *Node) *Node {
 	return g.node(shape{op: opNeg, a: a})
 }
 
-func (g *Graph) mul(a, b *Node) *Node {
+// Mul returns a·b.
+func (g *Graph) Mul(a, b *Node) *Node {
 	switch {
 	case foldable(a, b):
 		return g.Const(new(big.Rat).Mul(a.value, b.value))
@@ -145,13 +181,47 @@ func (g *Graph) mul(a, b *Node) *Node {
 	case b.zero() || a.is("1"):
 		return b
 	case a.op == opNeg:
-		return g.Neg(g.mul(a.a, b))
+		return g.Neg(g.Mul(a.a, b))
 	case b.op == opNeg:
-		return g.Neg(g.mul(a, b.a))
+		return g.Neg(g.Mul(a, b.a))
+	case a == b && a.rooted:
+		return g.square(a)
 	case a == b:
 		return g.node(shape{op: opSquare, a: a})
+	case b.rooted && a.op == opMul && a.a == b:
+		return g.Mul(a.b, g.square(b))
+	case b.rooted && a.op == opMul && a.b == b:
+		return g.Mul(a.a, g.square(b))
 	}
 	return g.commuting(opMul, a, b)
+}
+
+// Div returns a/b.
+func (g *Graph) Div(a, b *Node) *Node { return g.Mul(a, g.power(b, -1)) }
+
+// MaxExponent is a power past which floats overflow for any base above 2.
+const MaxExponent = 1024
+
+// Pow returns a^b. If b is a number, it is at most MaxExponent in size.
+func (g *Graph) Pow(a, b *Node) *Node {
+	if b.op != opConst {
+		return g.Apply(interval.Exp, g.Mul(b, g.Apply(interval.Log, a)))
+	}
+	return g.pow(a, b.value)
+}
+
+// Sqrt returns the square root of a.
+func (g *Graph) Sqrt(a *Node) *Node { return g.pow(a, big.NewRat(1, 2)) }
+
+// Apply returns f(a), for any function but Pow.
+func (g *Graph) Apply(f interval.Function, a *Node) *Node { return g.apply(f, a, nil) }
+
+// Sign returns −1, 0 or 1.
+func (g *Graph) Sign(a *Node) *Node {
+	if a.op == opConst {
+		return g.Int(a.value.Sign())
+	}
+	return g.node(shape{op: opSign, a: a})
 }
 
 // power returns aⁿ.
@@ -162,13 +232,13 @@ func (g *Graph) power(a *Node, n int) *Node {
 	case n == 0:
 		return g.Int(1)
 	case n%2 == 1:
-		return g.mul(g.power(a, n-1), a)
+		return g.Mul(g.power(a, n-1), a)
 	}
 	half := g.power(a, n/2)
-	return g.mul(half, half)
+	return g.Mul(half, half)
 }
 
-// pow returns a^q for a rational q whose whole values are at most maxExponent.
+// pow returns a^q for a rational q whose whole values are at most MaxExponent.
 func (g *Graph) pow(a *Node, q *big.Rat) *Node {
 	if q.IsInt() {
 		return g.power(a, int(q.Num().Int64()))
@@ -176,7 +246,8 @@ func (g *Graph) pow(a *Node, q *big.Rat) *Node {
 	return g.apply(interval.Pow, a, g.Const(q))
 }
 
-func (g *Graph) abs(a *Node) *Node {
+// Abs returns |a|.
+func (g *Graph) Abs(a *Node) *Node {
 	if a.op == opConst {
 		return g.Const(new(big.Rat).Abs(a.value))
 	}
@@ -221,6 +292,17 @@ func exactRoot(x *big.Rat) *big.Rat {
 func Uses(i int, nodes ...*Node) bool {
 	found := false
 	walk(nodes, func(n *Node) { found = found || n.op == opVar && n.index == i })
+	return found
+}
+
+// Jumps reports whether any of the nodes takes the sign of something that depends on a
+// variable from the given one on.
+func Jumps(from int, nodes ...*Node) bool {
+	found, moves := false, map[*Node]bool{}
+	walk(nodes, func(n *Node) {
+		moves[n] = n.op == opVar && n.index >= from || moves[n.a] || moves[n.b]
+		found = found || n.op == opSign && moves[n]
+	})
 	return found
 }
 

@@ -39,7 +39,7 @@ func (g *Graph) Factoring(scaled int, radius *Node) *Factoring {
 	return &Factoring{g, radius, scaled, map[*Node]Radial{}}
 }
 
-// Of factors a parsed expression, or a derivative of one.
+// Of factors an expression, or a derivative of one.
 func (f *Factoring) Of(n *Node) Radial {
 	x, ok := f.done[n]
 	if !ok {
@@ -56,7 +56,7 @@ func (f *Factoring) Over(x Radial, k int) *Node {
 	if x.Constant() {
 		return x.Rest
 	}
-	return f.g.mul(f.g.power(f.radius, x.Order-k), x.Rest)
+	return f.g.Mul(f.g.power(f.radius, x.Order-k), x.Rest)
 }
 
 // Signed returns an expression with the same sign as x for all r > 0.
@@ -89,9 +89,15 @@ func (f *Factoring) factor(n *Node) Radial {
 	case opAbs:
 		a := f.Of(n.a)
 		if a.Centre.zero() {
-			return Radial{zero, a.Order, g.abs(a.Rest)}
+			return Radial{zero, a.Order, g.Abs(a.Rest)}
 		}
-		return Radial{g.abs(a.Centre), a.Order, g.mul(a.Rest, g.slope(a.Centre, f.Over(a, 0)))}
+		return Radial{g.Abs(a.Centre), a.Order, g.Mul(a.Rest, g.slope(a.Centre, f.Over(a, 0)))}
+	case opSign:
+		a := f.Of(n.a)
+		if a.Constant() {
+			return Radial{g.Sign(a.Centre), 0, zero}
+		}
+		return Radial{zero, 0, g.Sign(f.Signed(a))}
 	case opSlope: // of a derivative, so b is zero
 		return Radial{zero, 0, g.slope(f.Signed(f.Of(n.a)), zero)}
 	case opApply:
@@ -114,9 +120,9 @@ func (f *Factoring) add(a, b Radial) Radial {
 
 func (f *Factoring) mul(a, b Radial) Radial {
 	g, zero := f.g, f.g.Int(0)
-	product := Radial{g.mul(a.Centre, b.Centre), a.Order + b.Order, g.mul(a.Rest, b.Rest)}
-	product = f.add(product, Radial{zero, a.Order, g.mul(a.Rest, b.Centre)})
-	return f.add(product, Radial{zero, b.Order, g.mul(a.Centre, b.Rest)})
+	product := Radial{g.Mul(a.Centre, b.Centre), a.Order + b.Order, g.Mul(a.Rest, b.Rest)}
+	product = f.add(product, Radial{zero, a.Order, g.Mul(a.Rest, b.Centre)})
+	return f.add(product, Radial{zero, b.Order, g.Mul(a.Centre, b.Rest)})
 }
 
 func (f *Factoring) apply(n *Node, a Radial) Radial {
@@ -130,16 +136,16 @@ func (f *Factoring) apply(n *Node, a Radial) Radial {
 		order := new(big.Rat).Mul(n.q.value, big.NewRat(int64(a.Order), 1))
 		whole := new(big.Int).Quo(order.Num(), order.Denom())
 		left := g.pow(f.radius, order.Sub(order, new(big.Rat).SetInt(whole)))
-		return Radial{zero, int(whole.Int64()), g.mul(left, g.apply(n.fn, a.Rest, n.q))}
+		return Radial{zero, int(whole.Int64()), g.Mul(left, g.apply(n.fn, a.Rest, n.q))}
 	case a.Order == 0 || a.Centre.zero() && (n.fn == interval.Inv || n.fn == interval.Pow || n.fn == interval.Log):
 		return Radial{zero, 0, g.apply(n.fn, f.whole(a), n.q)}
 	case n.fn == interval.Inv: // 1/(c + v) − 1/c = −v/(c·(c + v))
-		return Radial{centre, a.Order, g.Neg(g.mul(g.mul(a.Rest, centre), g.power(f.whole(a), -1)))}
+		return Radial{centre, a.Order, g.Neg(g.Mul(g.Mul(a.Rest, centre), g.power(f.whole(a), -1)))}
 	}
 	k := 1
 	if n.fn == interval.Cos && (a.Centre.zero() || a.Centre.op == opPi) {
 		k = 2 // the first derivative is zero
 	}
 	quotient := g.node(shape{op: opQuotient, fn: n.fn, a: a.Centre, b: f.Over(a, 0), q: n.q, index: k})
-	return Radial{centre, k * a.Order, g.mul(g.power(a.Rest, k), quotient)}
+	return Radial{centre, k * a.Order, g.Mul(g.power(a.Rest, k), quotient)}
 }

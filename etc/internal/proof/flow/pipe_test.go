@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/expr"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/interval"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/paving"
@@ -16,14 +17,17 @@ import (
 func planar(t *testing.T, fx, fv, trigger string, d float64) *System {
 	t.Helper()
 	g := expr.NewGraph()
-	scope := expr.Scope{"x": g.Add(g.Var(0), g.Var(2)), "v": g.Add(g.Var(1), g.Var(3)), "dx": g.Var(2), "dv": g.Var(3), "d": g.Var(4)}
+	scope := formula.NewSignalScope(g, nil)
+	for name, n := range map[string]*expr.Node{"x": g.Add(g.Var(0), g.Var(2)), "v": g.Add(g.Var(1), g.Var(3)), "dx": g.Var(2), "dv": g.Var(3), "d": g.Var(4)} {
+		scope.Declare(name, n)
+	}
 	var nodes []*expr.Node
 	for _, text := range []string{fx, fv, trigger} {
-		n, err := g.Parse(text, scope)
+		e, err := scope.Equation(text)
 		if err != nil {
 			t.Fatal(err)
 		}
-		nodes = append(nodes, n)
+		nodes = append(nodes, e.Entries...)
 	}
 	return NewSystem(g, nodes[:2], nodes[2], paving.Box{interval.Around(0, 9), interval.Around(0, 9)}, paving.Box{interval.Around(0, d)})
 }
