@@ -2,7 +2,6 @@ package lmi
 
 import (
 	"context"
-
 	"math"
 
 	"gonum.org/v1/gonum/floats"

@@ -142,6 +142,9 @@ func (p *program) definite(b *block) bool {
 	return true
 }
 
+// leastScale keeps the start of t below 0, from where it can be multiplied.
+const leastScale = 1e-15
+
 // start finds a central point with every P at I/2, which the blocks without a margin
 // must allow. scale is the size of t that is expected.
 func (p *program) start(scale float64) bool {
@@ -151,13 +154,13 @@ func (p *program) start(scale float64) bool {
 		}
 	}
 	t := &p.y[len(p.y)-1]
-	*t = -scale
+	*t = -max(scale, leastScale)
 	for _, b := range p.blocks {
 		for i := range b.mu {
 			b.mu[i] = 0.1 / float64(len(b.mu))
 		}
 		for !p.definite(b) {
-			if *t *= 4; b.margin == nil || math.IsInf(*t, 0) {
+			if *t *= 4; b.margin == nil || !(*t > math.Inf(-1)) {
 				return false
 			}
 		}
