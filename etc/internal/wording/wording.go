@@ -2,6 +2,7 @@
 package wording
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -85,9 +86,14 @@ func Floor(x float64) string { return directed(x, -1) }
 func Ceil(x float64) string { return directed(x, 1) }
 
 func directed(x, sign float64) string {
-	text := strconv.FormatFloat(x, 'g', 4, 64)
-	if shown, _ := strconv.ParseFloat(text, 64); (shown-x)*sign < 0 {
-		return strconv.FormatFloat(shown+sign*math.Pow(10, math.Floor(math.Log10(math.Abs(x)))-3), 'g', 4, 64)
+	// The shortest decimal of x is cut to d.ddd, which rounds it towards zero.
+	if digits, exponent, _ := strings.Cut(strconv.FormatFloat(math.Abs(x), 'e', -1, 64), "e"); len(digits) > len("d.ddd") {
+		kept, _ := strconv.Atoi(digits[:1] + digits[2:5])
+		if x*sign > 0 {
+			kept++
+		}
+		size, _ := strconv.ParseFloat(fmt.Sprintf("%d.%03de%s", kept/1000, kept%1000, exponent), 64) // an overflow is +Inf
+		x = math.Copysign(size, x)
 	}
-	return text
+	return strconv.FormatFloat(x, 'g', 4, 64)
 }
