@@ -45,7 +45,11 @@ func (d *Dynamics) runsFor(ctx context.Context, s Sampling, c *Certificate) (*ru
 	if c == nil || len(c.Units) != d.n || slices.Min(c.Units) < -maxUnit || slices.Max(c.Units) > maxUnit {
 		return nil, fmt.Errorf("it needs units for %s", wording.Count(d.n, "state"))
 	}
-	return d.inUnits(c.Units).runs(ctx, s)
+	// Arcs need finite maps: one that has overflowed would lose their states.
+	if d = d.inUnits(c.Units); slices.ContainsFunc(d.steps, func(m ball.Matrix) bool { return !m.Finite() }) {
+		return nil, errors.New("the dynamics overflow in its units")
+	}
+	return d.runs(ctx, s)
 }
 
 // CheckRate proves that a certificate shows a rate for all runs under a sampling. It uses
@@ -217,6 +221,9 @@ func (k checker) checkRegions(ctx context.Context, given []Form, forms []ball.Ma
 	if err != nil {
 		return err
 	}
+	if k.cost != nil {
+		moves, nodes = slices.Concat(moves, k.lastMoves(len(nodes))), append(nodes, ball.Zero(k.n, k.n))
+	}
 	solver := newCones(k.Dynamics, 0, nil)
 	return parallel.For(len(moves), func(i int) error {
 		m := moves[i]
@@ -238,6 +245,20 @@ func (m move) key() []*quadratic.Form {
 	return slices.Concat(keyForms(m.source, 3), keyForms(m.target, 2))
 }
 func (m move) all() []*quadratic.Form { return slices.Concat(m.source, m.target) }
+
+// lastMoves returns those that may reach the origin, which is the given node. They follow no
+// edge, and keep any rate, but their holds have a cost.
+func (u *runs) lastMoves(origin int) (list []move) {
+	for _, after := range slices.DeleteFunc(u.usedTimes(), u.invertible) {
+		for node := range origin {
+			region := node / u.debts
+			if _, ok := u.next(node%u.debts, region, after); ok && u.allows(region, after) {
+				list = append(list, move{node, origin, after, u.forms(u.cells[region]), nil})
+			}
+		}
+	}
+	return list
+}
 
 // moves returns all that are allowed and not refuted.
 func (u *runs) moves(ctx context.Context) ([]move, error) {

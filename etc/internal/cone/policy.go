@@ -59,7 +59,7 @@ func (d *Dynamics) partition(ctx context.Context, g geometry, regions []Region, 
 // gaps between them that are neither proved empty nor shown to exist.
 func (d *Dynamics) cover(ctx context.Context, g geometry, regions []Region) (partition, error) {
 	plain := g.deadlines(ctx)
-	words, err := gaps(regions, plain)
+	words, err := d.gaps(regions, plain)
 	if err != nil {
 		return partition{}, err
 	}
@@ -79,12 +79,17 @@ func wordsOf(regions []Region) (words [][]int) {
 	return words
 }
 
-// gaps returns the shortest words that neither start nor continue a region's word.
-func gaps(regions []Region, plain []*cell) ([][]int, error) {
+// gaps returns the shortest words that neither start nor continue a region's word. The
+// heartbeat can follow a sample that reaches the origin, even if it has no plain cell.
+func (d *Dynamics) gaps(regions []Region, plain []*cell) ([][]int, error) {
 	var gaps [][]int
 	var visit func(prefix []int)
 	visit = func(prefix []int) {
-		for _, c := range plain {
+		next := plain
+		if len(prefix) > 0 && cellOf(plain, d.kmax) == nil && !d.invertible(prefix[len(prefix)-1]) {
+			next = append(slices.Clip(plain), plainCell(d.kmax))
+		}
+		for _, c := range next {
 			word := append(slices.Clip(prefix), c.deadline)
 			switch i, found := findWord(regions, word); {
 			case found || len(gaps) > MaxEdges:
