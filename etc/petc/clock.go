@@ -60,7 +60,7 @@ func (l *Loop) longestPeriod(ctx context.Context) (period float64, unbounded boo
 	}
 	for _, share := range [...]float64{1e-4, 1e-3, 1e-2, 0.1} {
 		if tried := roundBetween(period*(1-2*share), period*(1-share)); l.stableEvery(ctx, tried) {
-			return tried, fails == 0 && ctx.Err() == nil
+			return tried, fails == 0
 		}
 	}
 	return 0, false

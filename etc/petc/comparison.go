@@ -161,7 +161,10 @@ func (c *Comparison) UnmarshalJSON(data []byte) error {
 		return badinput.Errorf(`a saved comparison needs a "trigger" and a "clock"`)
 	}
 	if clock, err := doc.Trigger.Loop.clocked(doc.Period); err != nil || !clock.Equal(doc.Clock.Loop) {
-		return saved.Foreign("comparison", errors.New("its clock has another plant, gain or period"))
+		return saved.Foreign("comparison", errors.New("its clock has another plant, gain, cost or period"))
+	}
+	if doc.Trigger.onlyUnder(Sampling{}) == nil || doc.Clock.onlyUnder(Sampling{}) == nil {
+		return saved.Foreign("comparison", errors.New("its bounds are for other samples than the trigger's and the clock's"))
 	}
 	if doc.LongestPeriod != 0 && !doc.Trigger.Loop.stableEvery(context.Background(), doc.LongestPeriod) {
 		return saved.Foreign("comparison", fmt.Errorf("a clock of %v s is not proved stable", doc.LongestPeriod))

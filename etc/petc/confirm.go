@@ -101,23 +101,16 @@ func (s *Stability) holds(ctx context.Context) bool {
 }
 
 // confirm proves a loaded average that came without a strategy. It drops a verdict on
-// stability that fails its checks.
+// stability that fails its checks, or is for other samples than the bounds. Unless the file
+// is known to be edited, those may be a strategy's, which was not saved with it.
 func (a *Average) confirm(edited bool) (*Average, error) {
 	ctx, stop := interrupt.Watch(context.Background())
 	defer stop()
-	stability := a.Stability
-	if !stability.holds(ctx) {
-		stability = nil
+	if !a.Stability.holds(ctx) {
+		a.Stability = nil
 	}
-	proved, err := a.confirmBounds(ctx, edited)
-	return proved.judged(stability), err
-}
-
-// confirmBounds proves those of an average. Unless its file is known to be edited, it may
-// be that under a strategy, which was not saved with it.
-func (a *Average) confirmBounds(ctx context.Context, edited bool) (*Average, error) {
 	proved, err := a.proveAgain(ctx, cone.Strategy{}, func(*Average) {})
-	switch {
+	switch proved.judged(a.Stability.onlyUnder(Sampling{})); {
 	case err != nil || proved.within(a):
 		return proved, err
 	case !edited && !a.Largest && a.replays():
@@ -166,7 +159,8 @@ func (a *Average) proveUnderOptimum(ctx context.Context, depth int) (*Average, e
 	}
 	s := newStrategy(a.Loop, rules, nil)
 	s.policy.Whole = true
-	return a.proveAgain(ctx, s.policy, s.guarantee)
+	proved, err := a.proveAgain(ctx, s.policy, s.guarantee)
+	return proved.judged(a.Stability.onlyUnder(s.sampling())), err
 }
 
 // proveAgain refines until the claim a is settled, or has had more than its own number

@@ -84,11 +84,14 @@ func (l *Loop) MarshalJSON() ([]byte, error) {
 		l.period, l.kmax, t, rowsOf(l.lyapunov), rowsOf(l.dissipation), l.derived, rowsOf(l.stateCost), rowsOf(l.inputCost), l.names, l.heartbeat})
 }
 
-// Equal reports whether two loops have the same plant, gain, times and trigger matrices.
+// Equal reports whether two loops have the same plant, gain, times, trigger matrices and cost.
 func (l *Loop) Equal(other *Loop) bool {
-	same := func(a, b *mat.Dense) bool { return mat.Equal(a, b) }
+	matrices := func(l *Loop) []*mat.Dense {
+		q, r := l.weights()
+		return append([]*mat.Dense{l.a, l.b, l.k, q, r}, l.q...)
+	}
 	return l.valid() && other.valid() && l.period == other.period && l.kmax == other.kmax &&
-		same(l.a, other.a) && same(l.b, other.b) && same(l.k, other.k) && slices.EqualFunc(l.q, other.q, same)
+		slices.EqualFunc(matrices(l), matrices(other), func(a, b *mat.Dense) bool { return mat.Equal(a, b) })
 }
 
 // UnmarshalJSON loads a saved loop.

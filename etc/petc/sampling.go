@@ -19,8 +19,8 @@ type Sampling struct {
 	// Each is earned back by Repay timely ones; 0 means 1.
 	Late  int `json:"late,omitempty"`
 	Repay int `json:"repay,omitempty"`
-	// Choices lists the times of some regions, in the order of their words. Any other
-	// state is sampled at its deadline.
+	// Choices lists the times of regions, in the order of their words. It is an error if
+	// some state is proved to lie in none; any that may is sampled at its deadline.
 	Choices []Choice `json:"choices,omitempty"`
 	// Plan lists the checks from each sample to the next, whatever the state. It repeats for ever.
 	Plan []int `json:"plan,omitempty"`
@@ -34,7 +34,7 @@ type Choice struct {
 }
 
 // Allows reports whether the states of a region may be sampled after some checks, while
-// they owe no late ones.
+// they owe no late ones. It allows nothing to a region that the choices split.
 func (s Sampling) Allows(r Region, after int) bool {
 	switch {
 	case len(s.Plan) > 0:
@@ -46,7 +46,7 @@ func (s Sampling) Allows(r Region, after int) bool {
 		return slices.Compare(c.Word, word[:min(len(word), len(c.Word))])
 	})
 	if !found {
-		return after == r.Deadline()
+		return after == r.Deadline() && (i == len(s.Choices) || !cone.StartsWith(s.Choices[i].Word, r.Word))
 	}
 	_, found = slices.BinarySearch(s.Choices[i].After, after)
 	return found

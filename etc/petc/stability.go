@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"reflect"
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
@@ -194,6 +195,14 @@ func (s *Stability) Verdict() Verdict {
 		return Unstable
 	}
 	return Undecided
+}
+
+// onlyUnder returns a result, which may be nil, if it is for a sampling, and otherwise nil.
+func (s *Stability) onlyUnder(sampling Sampling) *Stability {
+	if s == nil || s.scheduled || !reflect.DeepEqual(s.Sampling, sampling) {
+		return nil
+	}
+	return s
 }
 
 // caution returns the warning for a result that means little unless its loop is stable.

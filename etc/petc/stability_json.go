@@ -161,7 +161,7 @@ func (s *Stability) checkRun(ctx context.Context, d *cone.Dynamics, runs cone.Sa
 	switch {
 	case proved.RateUpper-sameBound*math.Abs(proved.RateUpper) > s.RateUpper || proved.RateUpper > s.RateUpper && math.IsInf(proved.RateUpper, 1) || s.Cycle != nil && found.Run == nil:
 		return errors.New("its run does not show its upper bound")
-	case s.Cycle != nil && !(len(s.State) == len(proved.State) && floats.EqualApprox(s.State, proved.State, sameBound)):
+	case s.Cycle != nil && !(slices.Equal(s.Cycle, proved.Cycle) && len(s.State) == len(proved.State) && floats.EqualApprox(s.State, proved.State, sameBound)):
 		s.Cycle, s.State = proved.Cycle, proved.State
 	}
 	s.RateUpper = max(s.RateUpper, proved.RateUpper)

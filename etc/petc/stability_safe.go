@@ -44,7 +44,7 @@ func (s *Stability) Narrowed(ctx context.Context, model *Model, takes func(times
 		return run.Words != nil && takes(run.Times, regions)
 	}, cycles...)
 	t := *s
-	if t.scheduled = true; s.Neutral == nil {
+	if t.scheduled = true; s.Neutral == nil || s.Cycle != nil { // an equilibrium's bound holds under any scheduler
 		t.setRun(found)
 	}
 	return &t, err
