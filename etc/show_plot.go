@@ -111,7 +111,7 @@ func PlotStrategy(s *petc.Strategy, err ...error) Figure { return plot(figure.St
 // PlotRules draws a strategy's sampling time beside each region's deadline.
 func PlotRules(s *petc.Strategy, err ...error) Figure { return plot(figure.Rules, s, err) }
 
-// PlotSweep draws an average inter-sample time against a parameter.
+// PlotSweep draws an average inter-sample time, or a decay rate, against a parameter.
 func PlotSweep(s *petc.Sweep, err ...error) Figure { return plot(figure.Sweep, s, err) }
 
 // Sweeps holds sweeps of one parameter by the names that a legend gives them.

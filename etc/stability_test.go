@@ -156,6 +156,14 @@ func TestASweepNamesItsUnstableRows(t *testing.T) {
 	}
 }
 
+func TestASweepOfStabilityDrawsItsRates(t *testing.T) {
+	table := etc.Must(etc.LoadLinear("../examples/planar.txt").Set("h", 0.05).Heartbeat(2).Budget(0.1).SweepStability("sigma", []float64{0.3, 0.6, 0.99}, nil))
+	var svg strings.Builder
+	if err := etc.PlotSweep(table).WriteSVG(&svg); err != nil || !strings.Contains(svg.String(), "decay rate") || !strings.Contains(svg.String(), "unstable") {
+		t.Errorf("%v\n%v", table, err)
+	}
+}
+
 func BenchmarkStability(b *testing.B) {
 	b.Run("planar_within_2%", func(b *testing.B) {
 		reference.ReportCPU(b)

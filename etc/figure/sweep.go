@@ -16,7 +16,7 @@ import (
 // maxMarkedValues is where the markers of a sweep would run into each other.
 const maxMarkedValues = 100
 
-// Sweep draws an average inter-sample time against a parameter. The line follows
+// Sweep draws an average inter-sample time, or a decay rate, against a parameter. The line follows
 // the proved lower bound, and a band reaches to the upper one where they differ.
 // Rows that are unstable, or not proved stable, are marked.
 func Sweep(s *petc.Sweep) Figure { return Sweeps(map[string]*petc.Sweep{"proved lower bound": s}) }
@@ -27,12 +27,17 @@ func Sweeps(named map[string]*petc.Sweep) Figure {
 		return failedf("a figure holds 1 to %d sweeps, not %d", len(chart.Series), len(named))
 	}
 	named = maps.Clone(named)
-	return newFigure("Average inter-sample time", func(view) (chart.Chart, error) {
+	title, label := "Average inter-sample time", "SAIST (s)"
+	rates := slices.ContainsFunc(slices.Collect(maps.Values(named)), func(s *petc.Sweep) bool { return s != nil && len(s.Rows) > 0 && s.Rows[0].Stability != nil })
+	if rates {
+		title, label = "Decay rate", "decay rate (1/s)"
+	}
+	return newFigure(title, func(view) (chart.Chart, error) {
 		c := chart.Chart{Size: canvas.Pt(380, 240), X: chart.Axis{Min: math.Inf(1), Max: math.Inf(-1)}}
-		y := chart.Numbers("SAIST (s)", 0, 0)
+		y := chart.Numbers(label, 0, 0)
 		var curves [][]sweepPoint
 		for i, name := range slices.Sorted(maps.Keys(named)) {
-			points, err := sweepPoints(named[name])
+			points, err := sweepPoints(named[name], rates)
 			if err != nil {
 				return c, err
 			}
@@ -42,9 +47,9 @@ func Sweeps(named map[string]*petc.Sweep) Figure {
 				return c, badinput.Errorf("the sweeps vary different parameters: %q and %q", c.X.Label, label)
 			}
 			for _, p := range points {
-				c.X.Min, c.X.Max, y.Max = min(c.X.Min, p.value), max(c.X.Max, p.value), max(y.Max, p.upper)
+				c.X.Min, c.X.Max, y.Min, y.Max = min(c.X.Min, p.value), max(c.X.Max, p.value), min(y.Min, p.lower), max(y.Max, p.upper)
 			}
-			if named[name].Rows[0].Average.Largest {
+			if !rates && named[name].Rows[0].Average.Largest {
 				y.Label = canvas.Plain("average (s)")
 			}
 			curves, c.Legend = append(curves, points), append(c.Legend, chart.Line(name, sweepPen(i)))
@@ -85,20 +90,29 @@ func sweepPen(i int) canvas.Pen {
 	return pen
 }
 
-func sweepPoints(s *petc.Sweep) ([]sweepPoint, error) {
-	if s == nil || len(s.Rows) == 0 {
-		return nil, badinput.Errorf("there is no sweep to draw")
+// sweepPoints returns those of the rates, or else of the averages. A row with no lower bound
+// has none, and one with no upper bound is drawn at its lower one.
+func sweepPoints(s *petc.Sweep, rates bool) (points []sweepPoint, _ error) {
+	for _, row := range cmp.Or(s, new(petc.Sweep)).Rows {
+		p, stability := sweepPoint{value: row.Value}, row.Stability
+		if !dense.Finite(row.Value) || rates && stability == nil || !rates && Cycle(row.Average).mistake() != nil {
+			return nil, badinput.Errorf("the sweep has no result for the value %v, or one of another kind", row.Value)
+		}
+		if !rates {
+			p.lower, p.upper = row.Average.Seconds()
+			stability = row.Average.Stability
+		} else if p.lower, p.upper = stability.RateLower, stability.RateUpper; !dense.Finite(p.upper) {
+			p.upper = math.Nextafter(p.lower, p.upper)
+		}
+		if stability != nil {
+			p.verdict = stability.Verdict()
+		}
+		if dense.Finite(p.lower) {
+			points = append(points, p)
+		}
 	}
-	var points []sweepPoint
-	for _, row := range s.Rows {
-		if !dense.Finite(row.Value) || Cycle(row.Average).mistake() != nil {
-			return nil, badinput.Errorf("the sweep has no result for the value %v", row.Value)
-		}
-		lower, upper := row.Average.Seconds()
-		points = append(points, sweepPoint{value: row.Value, lower: lower, upper: upper})
-		if s := row.Average.Stability; s != nil {
-			points[len(points)-1].verdict = s.Verdict()
-		}
+	if points == nil {
+		return nil, badinput.Errorf("there is no sweep to draw")
 	}
 	slices.SortStableFunc(points, func(a, b sweepPoint) int { return cmp.Compare(a.value, b.value) })
 	return points, nil

@@ -68,7 +68,7 @@ func Tune(ctx context.Context, parameter string, low, high float64, loopAt func(
 	if err != nil {
 		return nil, err
 	} else if t.Stability == nil {
-		return nil, badinput.Fieldf("between", "the proof fails already at the low end, %s = %v: %s", parameter, low, first.Headline())
+		return nil, badinput.Fieldf("between", "no decay rate above %v/s is proved even at the low end, %s = %v: %s", aim.Rate, parameter, low, first.Headline())
 	}
 	steps := planarSteps
 	if first.Loop.Dim() > 2 {

@@ -29,6 +29,7 @@ func commands() []*cobra.Command {
 		nonlinearCommand(),
 		locateCommand(),
 		stabilityCommand(),
+		tuneCommand(),
 		saistCommand(),
 		optimizeCommand(),
 		scheduleCommand(),

@@ -7,9 +7,10 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 )
 
-// averageFlags are the flags of the commands that refine an average.
+// averageFlags are the flags of the commands that refine bounds.
 type averageFlags struct {
 	workFlags
+	sweepFlags
 	budget float64
 	output string
 }
@@ -24,7 +25,10 @@ func (f *averageFlags) validate(input string) error {
 	if !(f.budget > 0) {
 		return badinput.Errorf("--budget must be positive, not %v", f.budget)
 	}
-	return checkOutputs([]string{input}, f.output)
+	if f.csv != "" && f.sweep == "" {
+		return badinput.Errorf("--csv writes the table of --sweep, which is not given")
+	}
+	return checkOutputs([]string{input}, f.output, f.csv)
 }
 
 func (f *averageFlags) deliver(cmd *cobra.Command, r result, warnings []string) error {
@@ -59,6 +63,11 @@ warning says whether the budget, the time or the precision ran out.`,
 			if err != nil {
 				return err
 			}
+			if flags.sweep != "" && largest {
+				return badinput.Errorf("--sweep bounds only the smallest average: drop --largest")
+			} else if flags.sweep != "" {
+				return flags.tabulate(cmd, loop, etc.LinearLoop.Sweep)
+			}
 			ctx, done := flags.watch(cmd)
 			average, err := find(loop.Budget(flags.budget).WithContext(ctx))
 			done()
@@ -69,6 +78,7 @@ warning says whether the budget, the time or the precision ran out.`,
 		},
 	}
 	flags.register(cmd)
+	flags.sweepFlags.register(cmd)
 	cmd.Flags().BoolVar(&largest, "largest", false, "bound the largest average instead")
 	return cmd
 }
@@ -96,8 +106,11 @@ often finds a better strategy.`,
 			if err != nil {
 				return err
 			}
+			if loop = loop.LeastRate(rate); flags.sweep != "" {
+				return flags.tabulate(cmd, loop, etc.LinearLoop.SweepOptimized)
+			}
 			ctx, done := flags.watch(cmd)
-			strategy, err := loop.LeastRate(rate).Budget(flags.budget).WithContext(ctx).Optimize()
+			strategy, err := loop.Budget(flags.budget).WithContext(ctx).Optimize()
 			done()
 			if err != nil {
 				return err
@@ -106,6 +119,7 @@ often finds a better strategy.`,
 		},
 	}
 	flags.register(cmd)
+	flags.sweepFlags.register(cmd)
 	depth.register(cmd)
 	cmd.Flags().Float64Var(&rate, "rate", 0, "the least decay `rate` that the strategy must be proved to keep, in 1/s")
 	return cmd

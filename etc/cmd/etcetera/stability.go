@@ -76,6 +76,9 @@ these and for "undecided".`,
 			if loop, err = sampling.apply(clocked(&period, loop)); err != nil {
 				return err
 			}
+			if flags.sweep != "" {
+				return flags.tabulate(cmd, loop, etc.LinearLoop.SweepStability)
+			}
 			ctx, done := flags.watch(cmd)
 			defer done()
 			if loop = loop.Budget(flags.budget).WithContext(ctx); clock {
@@ -93,6 +96,7 @@ these and for "undecided".`,
 		},
 	}
 	flags.register(cmd)
+	flags.sweepFlags.register(cmd)
 	sampling.register(cmd)
 	period.register(cmd)
 	cmd.Flags().StringVar(&strategy, "strategy", "", "answer for the strategy that optimize saved in `FILE`")
@@ -104,9 +108,9 @@ these and for "undecided".`,
 
 // oneQuestion refuses a flag that chooses the samples beside another that does.
 func oneQuestion(cmd *cobra.Command) error {
-	given := slices.DeleteFunc([]string{"strategy", "scheduler", "clock", "check", "sampling", "late", "repay", "period"},
+	given := slices.DeleteFunc([]string{"strategy", "scheduler", "clock", "check", "sampling", "late", "repay", "period", "sweep"},
 		func(flag string) bool { return !cmd.Flags().Changed(flag) })
-	if len(given) > 1 && !slices.Contains([]string{"sampling", "late", "repay"}, given[0]) {
+	if len(given) > 1 && !slices.Contains([]string{"sampling", "late", "repay", "period"}, given[0]) {
 		return badinput.Errorf("--%s and --%s ask different questions: give one of them", given[0], given[1])
 	}
 	return nil

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -47,6 +48,46 @@ func TestStabilityAnswersForEverySampling(t *testing.T) {
 	} {
 		if got := invoke(t, "", append([]string{"stability", example(t, "planar.txt")}, flags...)...); got.status != 2 || !strings.Contains(got.errs, want) {
 			t.Errorf("%v: %+v", flags, got)
+		}
+	}
+}
+
+func TestTuneFindsAKnownLimit(t *testing.T) {
+	loop := edited(t, "planar.txt", "Heartbeat: 0.40", "Heartbeat: 2")
+	tune := []string{"tune", loop, "--set", "h=0.05", "--parameter", "sigma", "--between", "0.9 1"}
+	if got := answer[struct{ Value float64 }](t, tune...); got.Value < 0.98 || got.Value > 0.9861 {
+		t.Errorf("an unstable run exists at 0.9861, but got %v", got)
+	}
+	for want, flags := range map[string][]string{"low end": {"--rate", "5"}, "two numbers": {"--between", "1"}, "sigma": {"--parameter", "sigmma"}} {
+		if got := invoke(t, "", append(tune, flags...)...); got.status != 2 || !strings.Contains(got.errs, want) {
+			t.Errorf("%v: %+v", flags, got)
+		}
+	}
+}
+
+func TestEachRowOfASweepIsTheAnswerForItsValue(t *testing.T) {
+	type row struct {
+		Value     float64
+		SAIST     struct{ Lower string }
+		Stability verdictJSON
+	}
+	loop, csv := example(t, "lyapunov.txt"), filepath.Join(t.TempDir(), "table.csv")
+	for _, command := range []string{"saist", "optimize", "stability"} {
+		rows := answer[struct{ Rows []row }](t, command, loop, "--sweep", "rho=0.6:0.1:0.8", "--csv", csv).Rows
+		single := answer[struct {
+			Lower string
+			Rate  float64 `json:"rate_lower"`
+			SAIST struct{ Lower string }
+		}](t, command, loop, "--set", "rho=0.8")
+		table, err := os.ReadFile(csv)
+		if len(rows) != 3 || rows[2].Value != 0.8 || rows[2].SAIST.Lower != single.Lower+single.SAIST.Lower || rows[2].Stability.Lower != single.Rate ||
+			err != nil || !strings.Contains(string(table), "\n0.7,") {
+			t.Errorf("%s: %+v, but alone %+v\n%s", command, rows, single, table)
+		}
+	}
+	for _, sweep := range []string{"rho", "rho=1:2", "rho=1:0:2", "rho=0:1e-9:1", "rh=0.5", "=1", "rho=a b"} {
+		if got := invoke(t, "", "saist", loop, "--sweep", sweep); got.status != 2 {
+			t.Errorf("%s: %+v", sweep, got)
 		}
 	}
 }
