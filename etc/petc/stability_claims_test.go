@@ -69,3 +69,14 @@ func TestASchedulerNeedNotTakeANeutralRun(t *testing.T) {
 		t.Errorf("the scheduler takes no run, but\n%v", got)
 	}
 }
+
+// All states can be sampled at every check, but only an eigenvector keeps to one region.
+func TestANarrowedVerdictPassesItsOwnCheck(t *testing.T) {
+	loop := must(NewLoop(System{A: matrix(row{1, 1}, row{0, -1}), B: identity(2), K: matrix(row{0, 0}, row{0, -1}),
+		Period: 0.1, Heartbeat: 0.5, Trigger: RelativeError(0.3)}))
+	s := must(Certify(t.Context(), loop, Sampling{Early: true}, roughly))
+	s = must(s.Narrowed(t.Context(), must(Build(t.Context(), loop, Options{})), func(_, _ []int) bool { return true }))
+	if s.Cycle == nil || !s.holds(t.Context()) {
+		t.Error(s)
+	}
+}

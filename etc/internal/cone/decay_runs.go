@@ -189,22 +189,27 @@ func (u *runs) allTimely(basis ball.Matrix, region, after int, p ball.Precise) b
 	return true
 }
 
+// worthProving returns the rate below which a run would be worth its proof. An aim with no
+// gap wants the slowest, so that a saved bound is met whichever subspace first gave it.
+func (s *decaySearch) worthProving() float64 {
+	if s.Run == nil {
+		return math.Inf(1)
+	}
+	return s.Upper - min(s.aim.Gap, 1e-4)*math.Abs(s.Upper)
+}
+
 // try lowers the upper bound by the slowest of some cycles that it can prove.
 func (s *decaySearch) try(ctx context.Context, cycles ...[]int) {
 	var list []candidateRun
 	for _, times := range cycles {
 		if times = canonical(times, slices.Clone); ctx.Err() == nil && !s.tried[fmt.Sprint(times)] {
 			s.tried[fmt.Sprint(times)] = true
-			rate := s.Upper - 1e-4*math.Abs(s.Upper)
-			if s.Run == nil {
-				rate = math.Inf(1)
-			}
-			list = append(list, s.candidates(times, rate)...)
+			list = append(list, s.candidates(times, s.worthProving())...)
 		}
 	}
 	slices.SortStableFunc(list, func(a, b candidateRun) int { return cmp.Compare(a.rate, b.rate) })
 	for _, c := range list {
-		if s.Run != nil && c.rate >= s.Upper-1e-4*math.Abs(s.Upper) {
+		if c.rate >= s.worthProving() {
 			return
 		}
 		run, rate := s.prove(ctx, c)
