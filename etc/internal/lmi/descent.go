@@ -142,7 +142,8 @@ func (d *Descent) Improve(ctx context.Context, tolerance, limit float64) {
 		blocks = append(blocks, &block{constant: 1, terms: []term{{node: node, sign: -1}}}, &block{constant: -trust, terms: []term{{node: node, sign: 1}}})
 	}
 	p := newProgram(n, len(frames), blocks)
-	if !p.start(max(math.Abs(d.Rate), tolerance)) {
+	// A rate near 0 says nothing of the gain to come, and a start that expects too little stalls.
+	if !p.start(max(math.Abs(d.Rate), 100*tolerance)) {
 		return
 	}
 	p.solve(ctx, 0.1, tolerance/4, limit-d.Work)

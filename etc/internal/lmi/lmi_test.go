@@ -12,7 +12,7 @@ import (
 func best(t *testing.T, n, nodes int, steps ...Step) *Descent {
 	d := NewDescent(n, nodes, steps, 0.5)
 	for range 25 {
-		d.Improve(t.Context(), 1e-3, math.Inf(1))
+		d.Improve(t.Context(), 1e-5, math.Inf(1))
 	}
 	return d
 }
