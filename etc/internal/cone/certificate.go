@@ -134,7 +134,7 @@ func (k checker) fail(ctx context.Context, region, after int) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return fmt.Errorf("V is not proved to fall from the region %v in %s", k.regions[region].Word, wording.Count(after, "check"))
+	return fmt.Errorf("its V is not proved to fall from the region %v in %s", k.regions[region].Word, wording.Count(after, "check"))
 }
 
 // falls proves that no state satisfies the conditions and has a V, by the form to after

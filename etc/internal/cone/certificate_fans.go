@@ -43,7 +43,7 @@ func (k checker) checkFans(ctx context.Context, fans []Fan, p ball.Matrix) error
 		for i := part * batch; i < min((part+1)*batch, len(blades)); i++ {
 			b := blades[i]
 			if k.cost != nil && !b.Below(weights[i*k.debts], p, k.ratio, k.cost.Floor) {
-				return fmt.Errorf("V exceeds the bound on the cost in the region %v", k.regions[b.region].Word)
+				return fmt.Errorf("its V exceeds the bound on the cost in the region %v", k.regions[b.region].Word)
 			}
 			for _, time := range k.times[b.region] {
 				image = arc.Set{b.Arc}.Image(k.holds[time-1].m, image)
