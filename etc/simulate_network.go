@@ -22,6 +22,9 @@ type networkUse struct {
 	scheduler    *sched.Scheduler
 	policy       sched.Policy
 	disturbances map[int]cetc.Signal
+	onCollision  sim.Arbitration
+	loss         float64
+	seed         uint64
 	earlyWindow  float64
 	// earlyInARow is nil if there is no limit.
 	earlyInARow *int
@@ -38,8 +41,7 @@ func (u networkUse) name(loop int) string {
 // Names gives each loop the name that it has in Simulate and UPPAAL.
 func (n NetworkOfLoops) Names(names ...string) NetworkOfLoops {
 	n.use.names = slices.Clone(names)
-	return n.require(len(names) == len(n.loops), "names", "the network has %s, but %s",
-		wording.Count(len(n.loops), "loop"), wording.Count(len(names), "name"))
+	return n.requireEach(len(names), "names", "name")
 }
 
 // WithoutScheduler lets every loop sample only by its own trigger, in Simulate and
@@ -62,6 +64,20 @@ func (n NetworkOfLoops) Policy(policy sched.Policy) NetworkOfLoops {
 	return n
 }
 
+// OnCollision sets what Simulate does with a sample that finds no free channel: "ignore" sends
+// it all the same, as by default, "queue" lets it wait, with the first loop first, and "drop"
+// does not send it.
+func (n NetworkOfLoops) OnCollision(arbitration sim.Arbitration) NetworkOfLoops {
+	n.use.onCollision = arbitration
+	return n
+}
+
+// Loss makes Simulate lose each transmission with some probability. Equal seeds give equal runs.
+func (n NetworkOfLoops) Loss(probability float64, seed uint64) NetworkOfLoops {
+	n.use.loss, n.use.seed = probability, seed
+	return n
+}
+
 // Disturb gives Simulate the disturbances of a nonlinear loop at each time. Loops
 // are counted from 0.
 func (n NetworkOfLoops) Disturb(loop int, signal cetc.Signal) NetworkOfLoops {
@@ -72,7 +88,7 @@ func (n NetworkOfLoops) Disturb(loop int, signal cetc.Signal) NetworkOfLoops {
 		"there is no loop %d to disturb: they are counted from 0 to %d", loop, len(n.loops)-1)
 }
 
-// Simulate runs the loops for some seconds, each from its state in x0. Two or more
+// Simulate runs the loops for some seconds, each from its state in x0 at its phase. Two or more
 // loops get the scheduler of Schedule; see WithoutScheduler and Under for other
 // runs. If Schedule finds none for this start, the loops sample by their own
 // triggers: the result's Scheduled is then false, and its first warning says why.
@@ -107,13 +123,15 @@ func (n NetworkOfLoops) planSimulation(ctx context.Context, x0 [][]float64, unti
 		return s, err
 	}
 	s.options = sim.Options{Until: until, Scheduler: n.use.scheduler, Policy: n.use.policy,
-		Hold: n.options.Hold, Channels: n.options.Channels}
+		Hold: n.options.Hold, Channels: n.options.Channels, OnCollision: n.use.onCollision, Loss: n.use.loss, Seed: n.use.seed}
 	if err := sim.Validate(s.loops, s.options); err != nil {
 		return s, err
 	}
 	switch {
 	case n.use.scheduler != nil:
 		s.warnings = n.use.scheduler.Warnings()
+	case n.use.unscheduled && n.options.Stagger && len(s.loops) > 1:
+		err = n.staggerAlone(ctx, &s)
 	case n.use.unscheduled || len(s.loops) == 1:
 		s.options.Hold, err = n.unscheduledHold(ctx, s.loops)
 	default:
@@ -126,7 +144,7 @@ func (n NetworkOfLoops) planSimulation(ctx context.Context, x0 [][]float64, unti
 }
 
 // adopt takes the scheduler of an answer if it has one for the start x0, and
-// otherwise only the holding time that the answer is about.
+// otherwise only the holding time and the phases that the answer is about.
 func (s *simulation) adopt(answer *sched.Result, x0 [][]float64) {
 	var obstacle string
 	switch {
@@ -141,8 +159,25 @@ func (s *simulation) adopt(answer *sched.Result, x0 [][]float64) {
 		s.options.Scheduler, s.warnings = answer.Scheduler, answer.Warnings
 		return
 	}
-	s.options.Hold = cmp.Or(s.options.Hold, answer.Tick)
+	s.adoptTiming(answer)
 	s.warnings = append([]string{"the run has no scheduler, since " + obstacle}, answer.Warnings...)
+}
+
+func (s *simulation) adoptTiming(answer *sched.Result) {
+	s.options.Hold = cmp.Or(s.options.Hold, answer.Tick)
+	for i, phase := range answer.Phases {
+		s.loops[i].Phase = phase
+	}
+}
+
+// staggerAlone gives loops that have no scheduler the phases of a reservation scheduler, so that
+// the two runs compare.
+func (n NetworkOfLoops) staggerAlone(ctx context.Context, s *simulation) error {
+	answer, err := n.Method(sched.Reservation).schedule(ctx)
+	if err == nil {
+		s.adoptTiming(answer)
+	}
+	return err
 }
 
 func (n NetworkOfLoops) simulatedLoops(x0 [][]float64) ([]sim.Loop, error) {
@@ -157,6 +192,12 @@ func (n NetworkOfLoops) simulatedLoops(x0 [][]float64) ([]sim.Loop, error) {
 			return nil, fmt.Errorf("loop %d: %w", i+1, err)
 		}
 		loops[i] = sim.Loop{Name: n.use.name(i), Plant: plant, Start: x0[i], Disturbance: n.use.disturbances[i]}
+	}
+	for i, hold := range n.each().Holds {
+		loops[i].Hold = hold
+	}
+	for i, phase := range n.each().Phases {
+		loops[i].Phase = phase
 	}
 	return loops, nil
 }
@@ -174,7 +215,7 @@ func (n NetworkOfLoops) unscheduledHold(ctx context.Context, loops []sim.Loop) (
 			nonlinear = true
 		}
 	}
-	if hold := cmp.Or(n.options.Hold, n.options.Tick); hold > 0 || len(loops) == 1 || !nonlinear || clock {
+	if hold := cmp.Or(n.options.Hold, n.options.Tick); hold > 0 || n.each().Holds != nil || len(loops) == 1 || !nonlinear || clock {
 		return hold, nil
 	}
 	models, err := n.models(ctx)

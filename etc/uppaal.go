@@ -53,6 +53,9 @@ func (n NetworkOfLoops) UPPAAL() (*uppaal.Game, error) {
 		if n.options.Late > 0 {
 			return nil, badinput.Fieldf("late", "the timed game has no late samples; only Schedule allows them")
 		}
+		if n.options.Stagger || n.options.Each != nil {
+			return nil, badinput.Errorf("the timed game has no phases, and one holding time for all loops; only Schedule and Simulate allow more")
+		}
 		models, err := n.models(ctx)
 		if err != nil {
 			return nil, err

@@ -33,6 +33,9 @@ var events = []event{
 	{"early sample", chart.Marker{Shape: chart.Ring, Color: chart.Green}, sampled(sim.Early)},
 	{"late sample", chart.Marker{Shape: chart.Triangle, Color: chart.Orange}, sampled(sim.Late)},
 	{"missed deadline", chart.Marker{Shape: chart.Stroke, Color: chart.Ink}, func(t sim.Trace) []float64 { return t.Missed }},
+	{"lost or dropped", chart.Marker{Shape: chart.Triangle, Color: chart.Purple}, func(t sim.Trace) []float64 {
+		return slices.Sorted(slices.Values(slices.Concat(t.Lost, t.Dropped)))
+	}},
 	{"collision", chart.Marker{Shape: chart.Diamond, Color: chart.Vermilion}, func(t sim.Trace) (times []float64) {
 		for _, s := range t.Samples {
 			if s.Collided {
@@ -44,7 +47,7 @@ var events = []event{
 }
 
 // Timeline draws when each loop samples, and marks early and late samples, missed
-// deadlines and collisions. It takes [Figure.Between] and [Figure.Loops].
+// deadlines, samples that did not arrive, and collisions. It takes [Figure.Between] and [Figure.Loops].
 func Timeline(run *sim.Result) Figure {
 	title := "Sampling times"
 	if run != nil && run.Scheduled {

@@ -21,13 +21,17 @@ const maxSliceSide = 64
 // chooses the two, and [Figure.At] the rest of the state. By default each loop is in
 // its region with the latest deadline, and the others come due soon, in turn.
 //
-// A cyclic plan passes through few states, so it is drawn as a timetable instead.
+// A cyclic plan, or one run of a reservation scheduler, is drawn as a timetable instead.
 func WinningSet(s *sched.Scheduler) Figure {
 	switch {
 	case len(s.Models()) == 0:
 		return failedf("there is no scheduler to draw")
 	case !s.MostPermissive():
-		return newFigure("Cyclic plan", func(view) (chart.Chart, error) { return timetable(s), nil })
+		title := "Reservations"
+		if length, _ := s.Plan(); length > 0 {
+			title = "Cyclic plan"
+		}
+		return newFigure(title, func(view) (chart.Chart, error) { return timetable(s) })
 	}
 	return newFigure("Slice of the winning set", func(v view) (chart.Chart, error) {
 		slice, err := v.slice(s)
@@ -86,7 +90,7 @@ func (v view) slice(s *sched.Scheduler) (winningSlice, error) {
 func (v view) waiting(w *sched.WaitTrigger, loop int) ([]int, error) {
 	sampled := slices.Clone(w.Starts())
 	for i, s := range w.States() {
-		if s.Elapsed == 0 && s.Debt == 0 && s.Busy > 0 {
+		if s.Elapsed == 0 && s.Debt == 0 && s.Region >= 0 { // a start comes first
 			sampled[s.Region] = i
 		}
 	}
@@ -144,7 +148,7 @@ func (s winningSlice) duty(ticks ...int) (duty, error) {
 		if axis := slices.Index(s.axes, i); axis >= 0 {
 			elapsed = ticks[axis]
 		}
-		if state.Loops = append(state.Loops, s.scheduler.WaitTrigger(i).States()[run[elapsed]]); elapsed < s.scheduler.Hold() {
+		if state.Loops = append(state.Loops, s.scheduler.WaitTrigger(i).States()[run[elapsed]]); elapsed < s.scheduler.Holds()[i] {
 			sending++
 		}
 	}

@@ -20,7 +20,7 @@ func BenchmarkSchedule(b *testing.B) {
 		{"3+2", func() []sched.Model { return paperLoops(3, 2) }, sched.Refined, sched.Schedulable},
 		{"8+0", func() []sched.Model { return paperLoops(8, 0) }, sched.Refined, sched.Schedulable},
 		{"11+0", func() []sched.Model { return paperLoops(11, 0) }, sched.Refined, sched.Schedulable},
-		{"32_fine", func() []sched.Model { return copies(first(0.002, petc.Options{}), 32) }, sched.Cyclic, sched.Schedulable},
+		{"32_fine", func() []sched.Model { return copies(first(0.002, petc.Options{}), 32) }, sched.Reservation, sched.Schedulable},
 		{"3+3_overloaded", func() []sched.Model { return paperLoops(3, 3) }, sched.Overload, sched.Unschedulable},
 		{"0+5_overloaded", func() []sched.Model { return paperLoops(0, 5) }, sched.Overload, sched.Unschedulable},
 	} {

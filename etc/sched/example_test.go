@@ -46,6 +46,7 @@ func ExampleSolve() {
 	// partly schedulable: it wins from 1 of 8 starts; the start in regions [2] [2] [2] loses
 	// 3 loops on 1 channel, tick 0.01 s, a sample holds a channel for 1 tick
 	// most permissive scheduler, 9 winning states (refined method)
+	// load: about 100% (100 samples/s) scheduled, about 100% (100) by the triggers alone, 150% (150) at the safe periods
 	// stability is not analysed, as no loop has a linear model
 }
 

@@ -15,12 +15,12 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 )
 
-//go:embed export_c.tmpl export_go.tmpl
+//go:embed export/*.tmpl
 var exportFiles embed.FS
 
 var exportTemplates = sync.OnceValue(func() *template.Template {
 	functions := template.FuncMap{"ints": listOf(strconv.Itoa), "floats": listOf(func(v float64) string { return strconv.FormatFloat(v, 'e', -1, 64) })}
-	return template.Must(template.New("").Funcs(functions).ParseFS(exportFiles, "*.tmpl"))
+	return template.Must(template.New("").Funcs(functions).ParseFS(exportFiles, "export/*.tmpl"))
 })
 
 // listOf returns a function that writes the lines of an array. An empty one gets
@@ -52,7 +52,7 @@ func (s *Scheduler) WriteC(w io.Writer, prefix string) error {
 	if !regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]{0,39}$`).MatchString(prefix) {
 		return badinput.Errorf("the prefix %q must be a letter and up to 39 more letters, digits or underscores", prefix)
 	}
-	return s.export(w, "export_c.tmpl", prefix, func(code []byte) ([]byte, error) { return code, nil })
+	return s.export(w, "c.tmpl", prefix, func(code []byte) ([]byte, error) { return code, nil })
 }
 
 // WriteGo writes the scheduler as one Go file of the named package, with no imports.
@@ -60,7 +60,7 @@ func (s *Scheduler) WriteGo(w io.Writer, pkg string) error {
 	if !token.IsIdentifier(pkg) || pkg == "_" {
 		return badinput.Errorf("%q cannot be the name of a Go package", pkg)
 	}
-	return s.export(w, "export_go.tmpl", pkg, format.Source)
+	return s.export(w, "go.tmpl", pkg, format.Source)
 }
 
 func (s *Scheduler) export(w io.Writer, file, name string, tidy func([]byte) ([]byte, error)) error {

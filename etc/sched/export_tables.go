@@ -8,47 +8,95 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/game/booking"
 	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
 	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
-// exportTables is a scheduler as flat arrays, which both templates read.
+// exportTables is a scheduler as flat arrays, which the templates of both languages read.
 type exportTables struct {
-	Name           string
-	Notes          []string // lines of the opening comment
-	Tick           float64
-	Hold, Channels int
-	MaxDim         int
-	Models         []exportModel
-	Loops          []exportLoop
-	PlanLength     int // 0 for a winning set
+	Name            string
+	Notes           []string // lines of the opening comment
+	Tick            float64
+	Hold, Channels  int
+	MaxDim          int
+	Models          []exportModel
+	Loops           []exportLoop
+	ModelOf, Phases []int // by loop
+	// The most permissive scheduler has Moves, and any other Menus.
+	Moves []exportMoves
+	Menus []exportMenu
+	// PlanLength is 0 if there is no plan. Slots has the ticks of all loops in it.
+	PlanLength int
+	Slots      []int
 }
 
-// An exportModel is a distinct loop. Its states are those of its wait-trigger model.
+// An exportModel finds the regions of a loop.
 type exportModel struct {
-	Regions                   int
-	Region, Slack, Busy, Wait []int // by state
-	// The successors of a sample in state s are Next[First[s]:First[s+1]].
-	First, Next []int
-
+	Regions int
 	// Dim is 0 if the caller must find the region.
 	Dim int
-	// A linear loop has N(k) and M(k) for each check k, by rows, and its regions'
-	// words, padded with zeros to Depth.
-	Checks, Depth int
-	Forms, Flows  []float64
-	Words         []int
+	// The deadlines of a linear loop run from First to Checks. For each such k it has M(k) by
+	// rows and, but for the last, the coefficients of xᵢxⱼ, for i ≤ j, in xᵀN(k)x. Its regions'
+	// words are padded with zeros to Depth.
+	First, Checks, Depth int
+	Forms, Flows         []float64
+	Words                []int
 	// A nonlinear loop on a grid has each region's lower and upper ends on each axis.
 	Boxes []float64
 	Rests bool // at the origin
 }
 
-// An exportLoop is a loop's model with its layer of the winning set, or its part of the plan.
+// exportMoves is a wait-trigger model.
+type exportMoves struct {
+	Regions                   int
+	Region, Slack, Busy, Wait []int // by state
+	// The successors of a sample in state s are Next[First[s]:First[s+1]].
+	First, Next []int
+}
+
+// An exportMenu has the ends of the spans of row r in Spans[Rows[r]:Rows[r+1]]. After the
+// rows of the regions come those of the unseen and the sure times.
+type exportMenu struct {
+	Regions, Calmest int
+	Rows, Spans      []int
+}
+
+// An exportLoop has a loop's moves and its layer of the winning set, or else its menu and its
+// part of the plan.
 type exportLoop struct {
-	Model           int
-	Blocks          int
+	Moves, Blocks   int
 	Block, Children []int
-	Samples, Covers []int // Covers has 1 for each region in which the plan is safe
+
+	Menu, Check, Hold int
+	Fixed             bool
+	FirstSlot, Slots  int
+}
+
+// Phased reports whether some loop starts after time 0.
+func (t exportTables) Phased() bool { return slices.Max(t.Phases) > 0 }
+
+// Entry names the narrowest type that holds the entries of the large tables.
+func (t exportTables) Entry() string {
+	tables := [][]int{t.Slots}
+	for _, m := range t.Models {
+		tables = append(tables, m.Words)
+	}
+	for _, m := range t.Moves {
+		tables = append(tables, m.Region, m.Slack, m.Wait, m.Next)
+	}
+	for _, m := range t.Menus {
+		tables = append(tables, m.Rows, m.Spans)
+	}
+	for _, l := range t.Loops {
+		tables = append(tables, l.Block, l.Children)
+	}
+	for _, table := range tables {
+		if slices.ContainsFunc(table, func(entry int) bool { return entry != int(int16(entry)) }) {
+			return "int32"
+		}
+	}
+	return "int16"
 }
 
 // unsafeInComment matches what could end a comment, or continue it on the next line.
@@ -56,14 +104,14 @@ var unsafeInComment = lazy.Regexp(`[^ -~]|[*\\?]`)
 
 func (s *Scheduler) tables(name string) (exportTables, error) {
 	n := s.network
-	t := exportTables{Name: name, Notes: []string{"The " + s.kind() + " for", n.String() + "."}, Tick: s.Tick(), Hold: n.hold, Channels: s.Channels(), MaxDim: 1}
+	t := exportTables{Name: name, Notes: []string{"The " + s.kind() + " for", n.String() + "."}, Tick: s.Tick(), Hold: s.Hold(), Channels: s.Channels(), MaxDim: 1}
 	t.Notes = append(t.Notes, "Stability: "+summarise(s.stability)+".")
 	for _, warning := range s.Warnings() {
 		t.Notes = append(t.Notes, "Warning: "+unsafeInComment().ReplaceAllString(warning, "_")+".")
 	}
-	distinct := n.distinct()
-	for _, w := range distinct {
-		m := w.exportStates()
+	kinds := n.kinds()
+	for _, w := range kinds {
+		m := exportModel{Regions: len(w.traffic.deadlines)}
 		var err error
 		switch source := w.source.(type) {
 		case linearSource:
@@ -77,25 +125,54 @@ func (s *Scheduler) tables(name string) (exportTables, error) {
 		t.Models, t.MaxDim = append(t.Models, m), max(t.MaxDim, m.Dim)
 	}
 	for i, w := range n.loops {
-		loop := exportLoop{Model: slices.Index(distinct, w)}
-		if s.plan != nil {
-			loop.Samples, t.PlanLength = s.plan.Samples[i], s.plan.Length
-			loop.Covers = make([]int, len(s.plan.covers[i]))
-			for _, region := range marked(s.plan.covers[i]) {
-				loop.Covers[region] = 1
-			}
-		} else {
-			loop.addLayer(s.winning[i])
-		}
-		if t.Loops = append(t.Loops, loop); t.Models[loop.Model].Dim == 0 {
+		model := slices.IndexFunc(kinds, func(kind *WaitTrigger) bool { return kind.source == w.source })
+		if t.ModelOf, t.Phases = append(t.ModelOf, model), append(t.Phases, w.phase); t.Models[model].Dim == 0 {
 			t.Notes = append(t.Notes, fmt.Sprintf("The caller must find the regions of the loop with index %d.", i))
 		}
+	}
+	if s.rules != nil {
+		t.addRules(s.rules)
+		return t, nil
+	}
+	distinct := n.distinct()
+	for _, w := range distinct {
+		t.Moves = append(t.Moves, w.exportMoves())
+	}
+	for i, w := range n.loops {
+		loop := exportLoop{Moves: slices.Index(distinct, w)}
+		loop.addLayer(s.winning[i])
+		t.Loops = append(t.Loops, loop)
 	}
 	return t, nil
 }
 
-func (w *WaitTrigger) exportStates() exportModel {
-	m := exportModel{Regions: len(w.moves.Starts), Wait: w.moves.Wait, First: []int{0}}
+func (t *exportTables) addRules(rules *booking.Rules) {
+	var menus []*booking.Menu
+	for i, l := range rules.Loops {
+		if !slices.Contains(menus, l.Menu) {
+			menus, t.Menus = append(menus, l.Menu), append(t.Menus, newExportMenu(l.Menu))
+		}
+		loop := exportLoop{Menu: slices.Index(menus, l.Menu), Check: l.Check, Hold: l.Hold, Fixed: l.Fixed, FirstSlot: len(t.Slots)}
+		if plan := rules.Plan; plan != nil {
+			t.PlanLength, t.Slots, loop.Slots = plan.Length, append(t.Slots, plan.Samples[i]...), len(plan.Samples[i])
+		}
+		t.Loops = append(t.Loops, loop)
+	}
+}
+
+func newExportMenu(menu *booking.Menu) exportMenu {
+	m := exportMenu{Regions: len(menu.Regions), Calmest: menu.Calmest(), Rows: []int{0}}
+	for _, times := range slices.Concat(menu.Regions, []booking.Times{menu.Unseen, menu.Sure}) {
+		for _, span := range times {
+			m.Spans = append(m.Spans, span.From, span.To)
+		}
+		m.Rows = append(m.Rows, len(m.Spans))
+	}
+	return m
+}
+
+func (w *WaitTrigger) exportMoves() exportMoves {
+	m := exportMoves{Regions: len(w.moves.Starts), Wait: w.moves.Wait, First: []int{0}}
 	for i, s := range w.states {
 		m.Region, m.Slack, m.Busy = append(m.Region, s.Region), append(m.Slack, w.slack(i)), append(m.Busy, min(s.Busy, 1))
 		m.Next = append(m.Next, w.moves.Trigger[i]...)
@@ -116,12 +193,16 @@ func (l *exportLoop) addLayer(layer diagram.Layer) {
 
 func (m *exportModel) addCones(s linearSource) error {
 	loop := s.Loop()
-	m.Dim, m.Checks, m.Depth, m.Rests = s.Dim(), loop.MaxChecks(), s.Depth(), true
+	m.Dim, m.First, m.Depth, m.Rests = s.Dim(), loop.MaxChecks(), s.Depth(), true
+	for _, r := range s.Regions() {
+		m.Words = append(append(m.Words, r.Word...), make([]int, m.Depth-len(r.Word))...)
+		m.First, m.Checks = min(m.First, slices.Min(r.Word)), max(m.Checks, slices.Max(r.Word))
+	}
 	held, err := loop.Flow(0)
 	if err != nil {
 		return err
 	}
-	for k := 1; k <= m.Checks; k++ {
+	for k := m.First; k <= m.Checks; k++ {
 		flow, err := loop.Flow(float64(k) * loop.Period())
 		if err != nil {
 			return err
@@ -130,7 +211,11 @@ func (m *exportModel) addCones(s linearSource) error {
 		both.Stack(flow, held)
 		form.Product(both.T(), loop.Q(k), &both)
 		for row := range m.Dim {
-			m.Forms = append(m.Forms, form.RawRowView(row)...)
+			for column := row; column < m.Dim && k < m.Checks; column++ {
+				if m.Forms = append(m.Forms, form.At(row, column)); column > row {
+					m.Forms[len(m.Forms)-1] += form.At(column, row)
+				}
+			}
 			if m.Depth > 1 {
 				m.Flows = append(m.Flows, flow.RawRowView(row)...)
 			}
@@ -138,9 +223,6 @@ func (m *exportModel) addCones(s linearSource) error {
 	}
 	if !dense.Finite(m.Forms...) {
 		return badinput.Errorf("a loop's trigger overflows in the units of its states: rescale them to export it")
-	}
-	for _, r := range s.Regions() {
-		m.Words = append(append(m.Words, r.Word...), make([]int, m.Depth-len(r.Word))...)
 	}
 	return nil
 }

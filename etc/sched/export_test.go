@@ -102,8 +102,11 @@ func TestExportsOfEveryKindOfScheduler(t *testing.T) {
 			sched.Options{Hold: 0.02}),
 		"late on two channels": solve(t, paperLoops(1, 3), sched.Options{Channels: 2, Hold: 0.02, Late: 1, Repay: 2}),
 		"a plan":               solve(t, paperLoops(4, 2), sched.Options{Method: sched.Cyclic}),
-		"a partial plan":       solve(t, copies(staying(9, 2, 5), 4), sched.Options{MemoryLimit: 60_000}),
-		"tables":               solve(t, []sched.Model{staying(4, 1, 2), staying(2, 5, 3), staying(4)}, sched.Options{}),
+		"for some starts":      solve(t, copies(staying(9, 2, 5), 4), sched.Options{MemoryLimit: 60_000}),
+		"thirty reservations":  solve(t, slices.Repeat([]sched.Model{first(0.002, petc.Options{EarlyOnly: true}), second(0.001, petc.Options{EarlyOnly: true})}, 15), sched.Options{Hold: 0.001}),
+		"deep and staggered": solve(t, []sched.Model{first(0.02, petc.Options{Depth: 3}), second(0.01, petc.Options{Depth: 2}), second(0.01, petc.Options{})},
+			sched.Options{Stagger: true, Hold: 0.005}),
+		"tables": solve(t, []sched.Model{staying(4, 1, 2), staying(2, 5, 3), staying(4)}, sched.Options{}),
 	} {
 		t.Run(name, func(t *testing.T) {
 			checkExports(t, record(r.Scheduler, sched.Random(3), jumps(r.Scheduler, anySize)))

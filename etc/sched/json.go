@@ -32,7 +32,8 @@ type savedModel struct {
 	Nonlinear *cetc.Model `json:"nonlinear,omitempty"`
 	// Safe has the only times at which a linear loop is sampled, if it may not be at all.
 	Safe []petc.Choice `json:"safe_samples,omitempty"`
-	// Early and Warnings keep what was proved of a nonlinear loop on the tick.
+	// Early and Warnings keep what was proved of a nonlinear loop on the tick. A scheduler
+	// that needs no edges may lack them.
 	Early    [][][]int `json:"early,omitempty"`
 	Warnings []string  `json:"warnings,omitempty"`
 	// Digest ties Early to the model and the tick.
@@ -53,17 +54,25 @@ func (m *savedModel) read(data []byte) error {
 // model, apart from savedNumberBytes for each number of its witness.
 const savedEdgeBytes, savedNumberBytes = 250, 110
 
-// A savedScheduler has a winning set or a plan. The winning set's values are
+// A savedScheduler has a winning set, a reservation or a plan. The winning set's values are
 // indices of wait-trigger states, so their order is part of the format.
 type savedScheduler struct {
 	saved.Header
-	Options Options      `json:"options"`
-	Models  []savedModel `json:"models"`
-	Loops   []int        `json:"loops"` // index into Models
-	Winning diagram.Set  `json:"winning,omitempty"`
-	Plan    *cyclic.Plan `json:"plan,omitempty"`
+	Options     Options           `json:"options"`
+	Models      []savedModel      `json:"models"`
+	Loops       []int             `json:"loops"` // index into Models
+	Winning     diagram.Set       `json:"winning,omitempty"`
+	Plan        *cyclic.Plan      `json:"plan,omitempty"`
+	Reservation *savedReservation `json:"reservation,omitempty"`
 
 	Stability savedVerdicts `json:"stability,omitempty"`
+}
+
+// A savedReservation has the plan that is kept in reserve, if counting is not proof enough,
+// and the loops that keep to it.
+type savedReservation struct {
+	Plan  *cyclic.Plan `json:"plan,omitempty"`
+	Fixed []int        `json:"fixed,omitempty"`
 }
 
 // MarshalJSON saves the scheduler with its models.
@@ -72,15 +81,25 @@ func (s *Scheduler) MarshalJSON() ([]byte, error) {
 		return nil, errNoScheduler
 	}
 	doc := savedScheduler{Header: saved.NewHeader(schedulerKind), Options: s.network.options, Winning: s.winning}
-	if s.plan != nil {
-		doc.Plan = s.plan.Plan
+	if phases := s.Phases(); doc.Options.Stagger || slices.Max(phases) > 0 { // they are no longer free
+		doc.Options.Stagger, doc.Options.Each = false, &PerLoop{doc.Options.each().Holds, phases}
+	}
+	if s.planned() {
+		doc.Plan = s.rules.Plan
+	} else if s.rules != nil {
+		doc.Reservation = &savedReservation{Plan: s.rules.Plan}
+		for i, l := range s.rules.Loops {
+			if l.Fixed {
+				doc.Reservation.Fixed = append(doc.Reservation.Fixed, i)
+			}
+		}
 	}
 	var err error
 	if doc.Stability, err = saveVerdicts(s.stability); err != nil {
 		return nil, err
 	}
-	distinct, size := s.network.distinct(), 0
-	for _, w := range distinct {
+	kinds, size := s.network.kinds(), 0
+	for _, w := range kinds {
 		m := savedModel{Safe: w.traffic.safe}
 		switch source := w.source.(type) {
 		case linearSource:
@@ -88,13 +107,15 @@ func (s *Scheduler) MarshalJSON() ([]byte, error) {
 		case tableSource:
 			m.Table = source.Table
 		case nonlinearSource:
-			m.Nonlinear, m.Early, m.Warnings = source.Model, w.traffic.next, w.traffic.warnings
-			m.Digest = m.digest(s.Tick())
+			if m.Nonlinear = source.Model; w.traffic.anywhere == nil {
+				m.Early, m.Warnings = w.traffic.next, w.traffic.warnings
+				m.Digest = m.digest(s.Tick())
+			}
 		}
 		doc.Models = append(doc.Models, m)
 	}
 	for _, w := range s.network.loops {
-		doc.Loops = append(doc.Loops, slices.Index(distinct, w))
+		doc.Loops = append(doc.Loops, slices.IndexFunc(kinds, func(kind *WaitTrigger) bool { return kind.source == w.source }))
 	}
 	if err := headroom.Need(size, "saving the scheduler"); err != nil {
 		return nil, err
@@ -116,42 +137,72 @@ func (s *Scheduler) UnmarshalJSON(data []byte) error {
 	})); err != nil {
 		return err
 	}
-	n, err := doc.network()
+	loaded, err := doc.prove()
 	if err != nil {
 		return err
-	}
-	loaded := Scheduler{network: n, winning: doc.Winning}
-	switch {
-	case (doc.Plan == nil) == (doc.Winning == nil):
-		return badinput.Errorf(`a saved scheduler has either "winning" or "plan"`)
-	case doc.Plan != nil:
-		if loaded.plan, err = n.checkPlan(doc.Plan); err != nil {
-			return badinput.Errorf("the saved plan is not safe: %w", err)
-		}
-	default:
-		if err := n.checkWinning(doc.Winning); errors.Is(err, safety.ErrMemory) {
-			return fmt.Errorf("the saved winning set cannot be checked: %w", err)
-		} else if err != nil {
-			return badinput.Errorf("the saved winning set is damaged: %w", err)
-		}
 	}
 	verdicts, err := doc.Stability.load()
 	if err != nil {
 		return err
 	}
-	verdicts = append(verdicts, make([]*petc.Stability, len(n.loops))...)
+	verdicts = append(verdicts, make([]*petc.Stability, len(doc.Loops))...)
 	ctx, stop := interrupt.Watch(context.Background())
 	defer stop()
 	if err := loaded.judge(ctx, func(loop int) *petc.Stability { return verdicts[loop] }); err != nil {
 		return err
 	}
-	*s = loaded
+	*s = *loaded
 	return nil
+}
+
+// prove returns the scheduler if it is safe. Its stability is still to be judged.
+func (doc savedScheduler) prove() (*Scheduler, error) {
+	n, err := doc.network()
+	switch {
+	case err != nil:
+		return nil, err
+	case len(marked([]bool{doc.Winning != nil, doc.Plan != nil, doc.Reservation != nil})) != 1:
+		return nil, badinput.Errorf(`a saved scheduler has either "winning", "reservation" or "plan"`)
+	case doc.Plan != nil:
+		return n.provedBy("plan", doc.Plan, func(int) bool { return true })
+	case doc.Reservation != nil:
+		fixed := doc.Reservation.Fixed
+		if len(fixed) > 0 && (slices.Min(fixed) < 0 || slices.Max(fixed) >= len(n.loops)) {
+			return nil, badinput.Errorf(`"fixed" must list loops from 0 to %d`, len(n.loops)-1)
+		}
+		return n.provedBy("reservation", doc.Reservation.Plan, func(loop int) bool { return slices.Contains(fixed, loop) })
+	}
+	if n, err = n.unfolded(context.Background()); err != nil {
+		return nil, err
+	}
+	if err := n.checkWinning(doc.Winning); errors.Is(err, safety.ErrMemory) {
+		return nil, fmt.Errorf("the saved winning set cannot be checked: %w", err)
+	} else if err != nil {
+		return nil, badinput.Errorf("the saved winning set is damaged: %w", err)
+	}
+	return &Scheduler{network: n, winning: doc.Winning}, nil
+}
+
+// provedBy returns the scheduler with a plan, which may be nil, to which some loops keep.
+func (n *network) provedBy(kind string, plan *cyclic.Plan, fixed func(loop int) bool) (*Scheduler, error) {
+	rules, err := n.rulesOf(plan)
+	if err == nil {
+		for i := range rules.Loops {
+			rules.Loops[i].Fixed = fixed(i)
+		}
+		err = rules.Prove()
+	}
+	if err != nil {
+		return nil, badinput.Errorf("the saved %s is not safe: %w", kind, err)
+	}
+	return n.scheduler(rules), nil
 }
 
 func (doc savedScheduler) network() (*network, error) {
 	if doc.Options.Tick == 0 {
 		return nil, badinput.Errorf(`the saved scheduler has no "tick"`)
+	} else if doc.Options.Stagger {
+		return nil, badinput.Errorf(`a saved scheduler has its "phases", and cannot "stagger" them`)
 	}
 	models := make([]Model, len(doc.Loops))
 	for i, index := range doc.Loops {
@@ -170,19 +221,20 @@ func (doc savedScheduler) network() (*network, error) {
 		}
 	}
 	return assemble(context.Background(), models, doc.Options, func(loop int, s source, o Options) (*traffic, error) {
-		if nonlinear, ok := s.(nonlinearSource); ok {
-			return doc.Models[doc.Loops[loop]].restore(nonlinear, o.Tick)
+		m := doc.Models[doc.Loops[loop]]
+		if nonlinear, ok := s.(nonlinearSource); ok && (m.Early != nil || doc.Winning != nil) {
+			return m.restore(nonlinear, o.Tick)
 		}
-		t, err := s.traffic(context.Background(), o.Tick, o.Late)
+		t, err := s.traffic(o.Tick, o.Late)
 		if linear, ok := s.(linearSource); ok && err == nil {
-			t.keepTo(doc.Models[doc.Loops[loop]].Safe, linear.Regions())
+			t = t.keptTo(m.Safe, linear.Regions())
 		}
 		return t, err
 	})
 }
 
 func (m savedModel) restore(s nonlinearSource, tick float64) (*traffic, error) {
-	t, err := s.deadlines(tick)
+	t, err := s.deadlines(tick, maxWindows)
 	if err != nil {
 		return nil, err
 	}
@@ -203,7 +255,7 @@ func (m savedModel) restore(s nonlinearSource, tick float64) (*traffic, error) {
 
 // confirm proves saved successors again, and adds those that it cannot refute.
 func (t *traffic) confirm(s nonlinearSource, tick float64) error {
-	proved, err := s.traffic(context.Background(), tick, 0)
+	proved, err := s.edges(context.Background(), tick)
 	if err != nil {
 		return err
 	}

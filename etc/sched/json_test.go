@@ -19,6 +19,7 @@ func TestResultsLoadBackWhole(t *testing.T) {
 		solve(t, paperLoops(2, 1), sched.Options{Late: 1, Hold: 0.02}),
 		solve(t, paperLoops(2, 1), sched.Options{Method: sched.Cyclic}),
 		solve(t, paperLoops(3, 3), sched.Options{}),
+		solve(t, paperLoops(3, 3), sched.Options{Stagger: true, Hold: 0.003}),
 		solve(t, copies(twoRegions(), 3), sched.Options{}),
 	} {
 		data := must(r.MarshalJSON())
@@ -111,6 +112,9 @@ func FuzzScheduler(f *testing.F) {
 	game, plan := smallSchedulers(f)
 	f.Add([]byte(game))
 	f.Add([]byte(plan))
+	for seed := range uint64(6) {
+		f.Add(must(randomBus(seed, 2, 4).solve(f, sched.Reservation).MarshalJSON()))
+	}
 	f.Add(must(solve(f, copies(twoRegions(), 3), sched.Options{Channels: 2, Hold: 0.02, Late: 1}).MarshalJSON()))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		r := sched.Result{Scheduler: new(sched.Scheduler)}

@@ -1,11 +1,14 @@
 package sched
 
 const (
-	// maxLoops bounds a network. Only cyclic plans get near it.
+	// maxLoops bounds a network. Only reservations and cyclic plans get near it.
 	maxLoops = 1024
 	// maxTicksPerCheck bounds the ticks in the shortest checking period when the
 	// common tick is searched for. Each one multiplies a loop's states.
 	maxTicksPerCheck = 100
+	// maxPhaseTicks bounds the parts into which the default tick cuts the periods' common
+	// one for the sake of phases. It leaves room for the most loops.
+	maxPhaseTicks = 2000
 	// maxTicksPerHold bounds how finely the default tick resolves a holding time. A
 	// region that asks for more has too little time to share a channel anyway.
 	maxTicksPerHold = 8
@@ -17,6 +20,8 @@ const (
 	maxSuccessors = 20_000_000
 	// maxWindows bounds the early samples of a nonlinear loop. Each needs a proof.
 	maxWindows = 200_000
+	// maxOutline bounds them where no edges are needed, so that every time fits 32 bits.
+	maxOutline = 1 << 30
 	// maxDebt bounds Late × Repay, by which a late budget multiplies a loop's states.
 	maxDebt = 1000
 	// maxMoves bounds the sets of loops that may sample at one tick of a game. A
@@ -33,7 +38,7 @@ const (
 	// of [safety.Limits].
 	gameWork = 20_000_000
 	// optionalLoops and optionalWork bound a game that Auto plays although it has a
-	// cyclic plan already, to a few seconds.
+	// reservation scheduler already, to a few seconds.
 	optionalLoops, optionalWork = 16, 1_000_000
 	// trapWork bounds a game of loops with one region each, whose rounds are many and
 	// small, to a few seconds.

@@ -75,13 +75,13 @@ func TestALargeModelIsNotUnfoldedPastTheDeadline(t *testing.T) {
 	ctx, cancel := context.WithDeadline(t.Context(), time.Unix(0, 0))
 	defer cancel()
 	large := staying(20_000)
-	if r, err := sched.Solve(ctx, copies(large, 2), sched.Options{}); err != nil || r.Verdict != sched.Undecided || r.Tick != 1 || !strings.Contains(r.Reason, "time ran out") {
+	if r, err := sched.Solve(ctx, copies(large, 2), sched.Options{Method: sched.Refined}); err != nil || r.Verdict != sched.Undecided || r.Tick != 1 || !strings.Contains(r.Reason, "time ran out") {
 		t.Errorf("%v, %v", r, err)
 	}
 	if _, err := sched.NewWaitTrigger(ctx, large, sched.Options{}); !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("alone: %v", err)
 	}
-	if r, err := sched.Solve(ctx, copies(staying(20), 2), sched.Options{}); err != nil || r.Verdict != sched.Schedulable {
-		t.Errorf("a small model: %v, %v", r, err)
+	if r, err := sched.Solve(ctx, copies(large, 2), sched.Options{}); err != nil || r.Verdict != sched.Schedulable {
+		t.Errorf("a reservation needs no states: %v, %v", r, err)
 	}
 }

@@ -1,8 +1,13 @@
 package sched
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
@@ -24,14 +29,30 @@ type source interface {
 	// timing returns the checking period in seconds. A loop that checks all the time
 	// returns 0, and its shortest positive lower bound on the time between samples.
 	timing() (period, lower float64)
-	// traffic returns the deadlines, and the edges up to a number of checks past them.
-	traffic(ctx context.Context, tick float64, late int) (*traffic, error)
+	// safePeriod returns the shortest deadline in seconds, which may be 0.
+	safePeriod() float64
+	// traffic returns the deadlines, and the edges up to a number of checks past them. It is
+	// quick, so it may leave out edges that take long to find: see [detailer].
+	traffic(tick float64, late int) (*traffic, error)
 	// rests reports whether a state in no region never needs a sample.
 	rests(x []float64) bool
 	// warnings tell the limits of a scheduler's guarantee for this loop.
 	warnings() []string
 	// model returns the model itself.
 	model() Model
+
+	// draw returns a state at random, and inside one that is in a region if it can.
+	draw(rng *rand.Rand) []float64
+	inside(region int, rng *rand.Rand) []float64
+	// follow returns the state at the next sample, and the seconds until then. That sample
+	// comes after the given seconds, or if they are 0 when the trigger fires. The state is nil
+	// if the loop cannot be followed.
+	follow(x []float64, seconds float64, rng *rand.Rand) ([]float64, float64)
+}
+
+// A detailer is a source whose traffic lands anywhere until its edges are asked for.
+type detailer interface {
+	edges(ctx context.Context, tick float64) (*traffic, error)
 }
 
 // traffic is a traffic model on a tick.
@@ -40,8 +61,10 @@ type traffic struct {
 	check     int       // ticks from one check to the next
 	deadlines []int     // of each region, in checks; 0 if not even one check is safe
 	next      [][][]int // next[region][k-1] lists the regions after k checks, ascending
+	anywhere  []int     // all regions, in place of next, while the edges are not known
 	mayBeLate bool
 	safe      []petc.Choice // unless it is nil, next has only these times
+	whole     *traffic      // and this has all
 	warnings  []string
 }
 
@@ -99,7 +122,7 @@ func (s linearSource) warnings() []string {
 	return warnings
 }
 
-func (s linearSource) traffic(_ context.Context, tick float64, late int) (*traffic, error) {
+func (s linearSource) traffic(tick float64, late int) (*traffic, error) {
 	t := newPeriodicTraffic(s.Loop().Period(), tick)
 	for _, r := range s.Regions() {
 		t.addRegion(r.String(), r.Deadline())
@@ -109,6 +132,47 @@ func (s linearSource) traffic(_ context.Context, tick float64, late int) (*traff
 	}
 	t.noteGaps(late)
 	return t, nil
+}
+
+func (s linearSource) safePeriod() float64 {
+	return float64(s.Regions()[0].Deadline()) * s.Loop().Period()
+}
+
+func (s linearSource) draw(rng *rand.Rand) []float64 {
+	x := make([]float64, s.Dim())
+	for i := range x {
+		x[i] = rng.NormFloat64()
+	}
+	return x
+}
+
+func (s linearSource) inside(region int, rng *rand.Rand) []float64 {
+	if witness := s.Regions()[region].Witness; witness != nil {
+		return witness
+	}
+	return s.draw(rng)
+}
+
+// follow keeps only the direction, which is all that the trigger sees.
+func (s linearSource) follow(x []float64, seconds float64, _ *rand.Rand) ([]float64, float64) {
+	loop := s.Loop()
+	checks, err := int(math.Round(seconds/loop.Period())), error(nil)
+	if checks == 0 {
+		checks, err = loop.Deadline(x)
+	}
+	seconds = float64(checks) * loop.Period()
+	flow, flowErr := loop.Flow(seconds)
+	if err != nil || flowErr != nil {
+		return nil, 0
+	}
+	next := make([]float64, len(x))
+	for i := range next {
+		next[i] = floats.Dot(flow.RawRowView(i), x)
+	}
+	if size := floats.Norm(next, math.Inf(1)); size > 0 {
+		floats.Scale(1/size, next)
+	}
+	return next, seconds
 }
 
 func newPeriodicTraffic(period, tick float64) *traffic {
@@ -135,11 +199,17 @@ func (t *traffic) addEdge(e Edge, late int) {
 
 // after returns the regions in which a sample after k checks may land.
 func (t *traffic) after(region, k int) []int {
+	if t.anywhere != nil && k <= t.deadlines[region] {
+		return t.anywhere
+	}
 	if k > len(t.next[region]) {
 		return nil
 	}
 	return t.next[region][k-1]
 }
+
+// unrestricted returns the traffic with the times that stability has taken from it.
+func (t *traffic) unrestricted() *traffic { return cmp.Or(t.whole, t) }
 
 // noteGaps warns of a model that leaves the scheduler fewer choices than it could have.
 func (t *traffic) noteGaps(late int) {

@@ -1,18 +1,21 @@
 package sched
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
 // A Method is a way to decide whether a network is schedulable.
 type Method string
 
 const (
-	// Auto looks for a cyclic plan, or else for a proof of overload, and then plays
-	// the game by Refined. It keeps the plan if the game proves too large, even one
-	// that covers only some starts.
+	// Auto looks for a reservation scheduler, or else for a proof of overload, and then
+	// plays the game by Refined. It keeps the reservation scheduler if the loops have
+	// phases, or if the game proves too large, even one that covers only some starts.
 	Auto Method = "auto"
 	// Explicit solves the game on a list of all composed states.
 	Explicit Method = "explicit"
@@ -21,6 +24,9 @@ const (
 	// Refined is Symbolic on a partition of each loop's states that is refined as
 	// far as needed. The three solvers give the same scheduler.
 	Refined Method = "refined"
+	// Reservation looks for a scheduler that books, after each sample, the latest free
+	// time up to the deadline. It can prove a network schedulable, and nothing else.
+	Reservation Method = "reservation"
 	// Cyclic looks for a fixed plan that meets each loop's shortest deadline. It can
 	// prove a network schedulable, and nothing else.
 	Cyclic Method = "cyclic"
@@ -49,6 +55,72 @@ type Options struct {
 	Repay int `json:"repay,omitempty"`
 	// MemoryLimit bounds the game, in bytes. 0 means 1 GiB.
 	MemoryLimit int64 `json:"memory,omitempty"`
+	// Stagger lets the scheduler choose each loop's phase.
+	Stagger bool `json:"stagger,omitempty"`
+	// Each has what differs by loop. It may be nil.
+	Each *PerLoop `json:"each,omitempty"`
+}
+
+// PerLoop has lists that are empty, or have one entry for each loop, in seconds.
+type PerLoop struct {
+	// Holds takes the place of Options.Hold.
+	Holds []float64 `json:"holds,omitempty"`
+	// Phases has the time of each loop's first sample, from which its checks are counted. It
+	// is less than the checking period, and 0 for a loop that has none. The scheduler does not
+	// see a first sample after time 0, so it takes the next by the loop's shortest deadline.
+	Phases []float64 `json:"phases,omitempty"`
+}
+
+func (o Options) each() PerLoop { return *cmp.Or(o.Each, &PerLoop{}) }
+
+// holds returns the holding times that are given: none, one for all loops, or one for each.
+func (o Options) holds() []float64 {
+	if o.Hold > 0 {
+		return []float64{o.Hold}
+	}
+	return o.each().Holds
+}
+
+// hold returns a loop's holding time, or 0 for one tick.
+func (o Options) hold(loop int) float64 {
+	if holds := o.each().Holds; len(holds) > 0 {
+		return holds[loop]
+	}
+	return o.Hold
+}
+
+func (o Options) phase(loop int) float64 {
+	if phases := o.each().Phases; len(phases) > 0 {
+		return phases[loop]
+	}
+	return 0
+}
+
+// fits checks that the lists are for some number of loops.
+func (p PerLoop) fits(loops int) error {
+	if n := len(p.Holds); n > 0 && n != loops {
+		return badinput.Fieldf("holds", "the network has %s, but %s", wording.Count(loops, "loop"), wording.Count(n, "holding time"))
+	}
+	if n := len(p.Phases); n > 0 && n != loops {
+		return badinput.Fieldf("phases", "the network has %s, but %s", wording.Count(loops, "loop"), wording.Count(n, "phase"))
+	}
+	return nil
+}
+
+func (o Options) checkEach() error {
+	each := o.each()
+	if i := slices.IndexFunc(each.Holds, func(s float64) bool { return !(s > 0 && s < math.Inf(1)) }); i >= 0 {
+		return badinput.Fieldf("holds", "the holding time of loop %d must be a positive number of seconds, not %v", i+1, each.Holds[i])
+	}
+	switch i := slices.IndexFunc(each.Phases, func(s float64) bool { return !(s >= 0 && s < math.Inf(1)) }); {
+	case i >= 0:
+		return badinput.Fieldf("phases", "the phase of loop %d must be a number of seconds from 0 up, not %v", i+1, each.Phases[i])
+	case o.Hold > 0 && len(each.Holds) > 0:
+		return badinput.Fieldf("holds", "give one holding time, or one for each loop, but not both")
+	case o.Stagger && len(each.Phases) > 0:
+		return badinput.Fieldf("phases", "give the phases, or let the scheduler stagger them, but not both")
+	}
+	return nil
 }
 
 // Validate returns the first mistake in the options, which [Solve] would find only
@@ -63,9 +135,9 @@ func (o Options) settled() (Options, error) {
 	switch o.Method {
 	case "":
 		o.Method = Auto
-	case Auto, Explicit, Symbolic, Refined, Cyclic, Overload:
+	case Auto, Explicit, Symbolic, Refined, Reservation, Cyclic, Overload:
 	default:
-		return o, badinput.Fieldf("method", "the method must be auto, explicit, symbolic, refined, cyclic or overload, not %q", o.Method)
+		return o, badinput.Fieldf("method", "the method must be auto, explicit, symbolic, refined, reservation, cyclic or overload, not %q", o.Method)
 	}
 	switch {
 	case !(o.Tick >= 0 && o.Tick < math.Inf(1)):
@@ -85,5 +157,8 @@ func (o Options) settled() (Options, error) {
 	if o.MemoryLimit == 0 {
 		o.MemoryLimit = defaultMemory
 	}
-	return o, nil
+	if o.Each != nil {
+		o.Each = &PerLoop{slices.Clone(o.Each.Holds), slices.Clone(o.Each.Phases)}
+	}
+	return o, o.checkEach()
 }

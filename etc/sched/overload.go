@@ -14,43 +14,93 @@ import (
 )
 
 // overloaded tries two proofs that every start loses. Neither looks at more than
-// one loop's regions at a time.
-func (n *network) overloaded(ctx context.Context) *Result {
-	undecided := &Result{Verdict: Undecided, Method: Overload, Reason: "no overload was proved, which does not show that a scheduler exists"}
+// one loop's regions at a time. Only the first holds for loops with phases.
+func (n *network) overloaded(ctx context.Context) (*Result, error) {
+	var reason string
+	var winning *big.Int
+	if n.phased() {
+		reason = n.exceedsChannelsAtAnyPhases(ctx)
+	} else {
+		var err error
+		if n, err = n.unfolded(ctx); err != nil {
+			return nil, err
+		}
+		reason, winning = n.overloadedInPhase(ctx)
+	}
+	if reason == "" {
+		return n.result(Undecided, Overload, "no overload was proved, which does not show that a scheduler exists"), nil
+	}
+	r := n.result(Unschedulable, Overload, "no start wins, as "+reason)
+	r.WinningStates, r.LosingStart = winning, make([]int, len(n.loops))
+	return r, nil
+}
+
+func (n *network) overloadedInPhase(ctx context.Context) (reason string, winning *big.Int) {
 	graphs := map[*WaitTrigger]demand.Graph{}
 	for _, w := range n.distinct() {
 		if ctx.Err() != nil {
-			return undecided
+			return "", nil
 		}
 		graphs[w] = demand.NewGraph(&w.moves)
 	}
-	r := &Result{Verdict: Unschedulable, Method: Overload, WinningStates: new(big.Int)}
-	if r.Reason = n.exceedsChannels(ctx, graphs); r.Reason == "" {
-		r.Reason, r.WinningStates = n.losesWhenTrapped(ctx, graphs)
+	gaps := map[*WaitTrigger]*big.Rat{}
+	if reason = n.exceedsChannels(func(loop int) (hold, gap *big.Rat) {
+		w := n.loops[loop]
+		if gaps[w] == nil {
+			gaps[w], _ = graphs[w].MeanGap(ctx) // nil if out of time, or too large
+		}
+		return big.NewRat(int64(w.hold), 1), gaps[w]
+	}); reason != "" {
+		return reason, new(big.Int)
 	}
-	if r.Reason == "" {
-		return undecided
+	return n.losesWhenTrapped(ctx, graphs)
+}
+
+// exceedsChannelsAtAnyPhases is [network.exceedsChannels] with holding times that are not
+// rounded up, so it holds whatever the phases of the periodic loops are.
+func (n *network) exceedsChannelsAtAnyPhases(ctx context.Context) string {
+	gaps := map[*traffic]*big.Rat{}
+	return n.exceedsChannels(func(loop int) (hold, gap *big.Rat) {
+		w := n.loops[loop]
+		if gaps[w.traffic] == nil {
+			gaps[w.traffic] = n.meanGap(ctx, *w.traffic)
+		}
+		if _, whole := wholeTicks(n.holdSeconds(loop), n.options.Tick); whole {
+			return big.NewRat(int64(w.hold), 1), gaps[w.traffic]
+		}
+		return new(big.Rat).SetFloat64(n.holdSeconds(loop) / n.options.Tick * (1 - timeMargin)), gaps[w.traffic]
+	})
+}
+
+// meanGap bounds from above the mean ticks between samples that a scheduler can be sure of.
+// It plays on checks, not on ticks, which only leaves the scheduler more choices.
+func (n *network) meanGap(ctx context.Context, t traffic) *big.Rat {
+	check, longest := big.NewRat(int64(t.check), 1), big.NewRat(int64((slices.Max(t.deadlines)+n.options.Late)*t.check), 1)
+	t.check = 1
+	w := &WaitTrigger{traffic: &t, hold: 1}
+	if t.anywhere != nil || ctx.Err() != nil || n.unfold(ctx, w, n.stateRoom()) != nil {
+		return longest
 	}
-	r.Reason, r.LosingStart = "no start wins, as "+r.Reason, make([]int, len(n.loops))
-	return r
+	gap, err := demand.NewGraph(&w.moves).MeanGap(ctx)
+	if err != nil {
+		return longest
+	}
+	return gap.Mul(gap, check)
 }
 
 // exceedsChannels adds up, in exact fractions, the share of a channel that each loop
 // can be made to take in the long run. If that is more than there is, no state wins,
-// and it says why.
-func (n *network) exceedsChannels(ctx context.Context, graphs map[*WaitTrigger]demand.Graph) string {
-	load, gaps := new(big.Rat), map[*WaitTrigger]*big.Rat{}
-	for i, w := range n.loops {
-		if gaps[w] == nil {
-			var err error
-			if gaps[w], err = graphs[w].MeanGap(ctx); err != nil {
-				return "" // out of time, or too large: nothing is proved
-			}
-		}
-		if gaps[w].Sign() == 0 {
+// and it says why. A gap that is nil proves nothing.
+func (n *network) exceedsChannels(ticksOf func(loop int) (hold, gap *big.Rat)) string {
+	load := new(big.Rat)
+	for i := range n.loops {
+		hold, gap := ticksOf(i)
+		if gap == nil {
+			return ""
+		} else if gap.Sign() == 0 {
 			return fmt.Sprintf("loop %d can always be driven to a region in which it cannot be sampled in time", i+1)
 		}
-		load.Add(load, new(big.Rat).Quo(big.NewRat(int64(n.hold), 1), gaps[w]))
+		load.Add(load, hold.Quo(hold, gap))
 	}
 	if load.Cmp(big.NewRat(int64(n.options.Channels), 1)) <= 0 {
 		return ""
@@ -120,8 +170,8 @@ func (n *network) cannotMeet(ctx context.Context, deadlines []int) (start, every
 		for k := range t.deadlines[0] {
 			t.addEdge(Edge{After: k + 1}, 0)
 		}
-		trapped, err := n.unfold(ctx, nil, t, room)
-		if err != nil {
+		trapped := &WaitTrigger{traffic: t, hold: w.hold}
+		if n.unfold(ctx, trapped, room) != nil {
 			return false, false // too large, or too late, to prove anything
 		}
 		game.Loops, room = append(game.Loops, &trapped.moves), room-len(trapped.states)

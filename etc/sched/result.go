@@ -35,6 +35,11 @@ type Result struct {
 	Method Method
 	// Tick is the time between two decisions, in seconds.
 	Tick float64
+	// Phases has the time of each loop's first sample, from which its checks are counted,
+	// in seconds.
+	Phases []float64
+	// Load is what the loops take of the channels, with the scheduler and without.
+	Load Load
 	// Scheduler is nil unless some start is known to win.
 	Scheduler *Scheduler
 	// WinningStates counts the winning states of the composed wait-trigger system
@@ -49,10 +54,11 @@ type Result struct {
 	// Warnings lists the limits of the answer.
 	Warnings []string
 
-	network string // its summary
+	network string   // its summary
+	on      *network // that network, until the result is complete
 }
 
-// String summarises the result in up to four lines.
+// String summarises the result in up to five lines.
 func (r *Result) String() string {
 	if r == nil || r.Verdict == "" {
 		return "no result"
@@ -67,8 +73,11 @@ func (r *Result) String() string {
 	switch s := r.Scheduler; {
 	case s.MostPermissive() && r.WinningStates != nil:
 		lines = append(lines, fmt.Sprintf("%s, %s winning states (%s method)", s.kind(), wording.Grouped(r.WinningStates.String()), r.Method))
-	case s.valid() && s.plan != nil:
+	case s.valid() && s.rules != nil:
 		lines = append(lines, s.kind()+": safe, but not the most permissive scheduler")
+	}
+	if load := r.Load.String(); load != "" {
+		lines = append(lines, load)
 	}
 	if r.Stability != nil {
 		lines = append(lines, summarise(r.Stability))

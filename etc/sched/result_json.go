@@ -17,6 +17,8 @@ type savedResult struct {
 	Method        Method     `json:"method"`
 	Network       string     `json:"network,omitempty"`
 	Tick          float64    `json:"tick"`
+	Phases        []float64  `json:"phases,omitempty"`
+	Load          Load       `json:"load,omitzero"`
 	LosingStart   []int      `json:"losing_start,omitempty"`
 	Warnings      []string   `json:"warnings,omitempty"`
 	Scheduler     *Scheduler `json:"scheduler,omitempty"`
@@ -37,7 +39,7 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	doc := savedResult{saved.NewHeader(resultKind), r.Verdict, "", r.Reason, r.Method, r.network, r.Tick, r.LosingStart, r.Warnings, r.Scheduler, verdicts}
+	doc := savedResult{saved.NewHeader(resultKind), r.Verdict, "", r.Reason, r.Method, r.network, r.Tick, r.Phases, r.Load, r.LosingStart, r.Warnings, r.Scheduler, verdicts}
 	if r.WinningStates != nil {
 		doc.WinningStates = r.WinningStates.String()
 	}
@@ -56,10 +58,14 @@ func (r *Result) UnmarshalJSON(data []byte) error {
 	if !slices.Contains([]Verdict{Schedulable, Partly, Unschedulable, Undecided}, doc.Verdict) || doc.Verdict == Unschedulable && doc.Scheduler != nil {
 		return badinput.Errorf("%q is no verdict, or none that has a scheduler", doc.Verdict)
 	}
-	if err := (Options{Method: doc.Method, Tick: doc.Tick}).Validate(); err != nil {
+	if err := (Options{Method: doc.Method, Tick: doc.Tick, Each: &PerLoop{Phases: doc.Phases}}).Validate(); err != nil {
 		return err
 	}
-	loaded := Result{doc.Verdict, doc.Reason, doc.Method, doc.Tick, doc.Scheduler, nil, doc.LosingStart, doc.Scheduler.Stability(), doc.Warnings, doc.Network}
+	loaded := Result{Verdict: doc.Verdict, Reason: doc.Reason, Method: doc.Method, Tick: doc.Tick, Phases: doc.Phases, Load: doc.Load, Scheduler: doc.Scheduler,
+		LosingStart: doc.LosingStart, Stability: doc.Scheduler.Stability(), Warnings: doc.Warnings, network: doc.Network}
+	if doc.Scheduler != nil {
+		loaded.Phases = doc.Scheduler.Phases()
+	}
 	for _, doubt := range doc.Scheduler.doubts() {
 		if !slices.Contains(loaded.Warnings, doubt) {
 			loaded.Warnings = append(loaded.Warnings, doubt)
@@ -94,13 +100,9 @@ func (r *Result) agreesWithScheduler() bool {
 	if s == nil {
 		return true
 	}
-	starts := s.network.game.Starts()
 	if start != nil {
-		isRegion := func(region int, all []int) bool { return region < len(all) }
-		return slices.EqualFunc(start, starts, isRegion) && !s.wins(position{states: start})
+		isRegion := func(region int, w *WaitTrigger) bool { return region < len(w.traffic.deadlines) }
+		return slices.EqualFunc(start, s.network.loops, isRegion) && !s.winsStart(start)
 	}
-	if s.plan != nil {
-		return r.Verdict != Schedulable || s.plan.coversAll()
-	}
-	return r.Verdict != Schedulable || s.winning.Outside(starts) == nil
+	return r.Verdict != Schedulable || s.winsEveryStart()
 }

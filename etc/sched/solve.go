@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,52 +27,61 @@ func Solve(ctx context.Context, models []Model, o Options) (*Result, error) {
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
 	n, err := newNetwork(ctx, models, o)
-	if errors.Is(err, context.DeadlineExceeded) {
-		return unstarted(models, o)
-	}
 	if err != nil {
 		return nil, err
 	}
 	r, err := n.solve(ctx)
+	if errors.Is(err, context.DeadlineExceeded) {
+		r, err = n.unstarted(), nil
+	}
 	if err == nil && r.Scheduler != nil {
-		r, err = n.stabilised(ctx, r)
+		r, err = r.stabilised(ctx)
 	}
-	if cancelled := parallel.Interrupted(ctx); cancelled != nil {
-		return nil, cancelled
+	if err == nil {
+		n.complete(ctx, r)
 	}
-	if err != nil {
+	if err = cmp.Or(parallel.Interrupted(ctx), err); err != nil {
 		return nil, err
 	}
-	if r.LosingStart != nil {
-		r.Reason += "; " + n.nameStart(r.LosingStart) + " loses"
-	}
-	r.Tick, r.network, r.Warnings = n.options.Tick, n.String(), slices.Concat(n.warnings, r.Warnings, r.Scheduler.doubts())
-	r.Stability = r.Scheduler.Stability()
 	return r, nil
 }
 
+// result begins one about this network.
+func (n *network) result(verdict Verdict, method Method, reason string) *Result {
+	return &Result{Verdict: verdict, Method: method, Reason: reason, on: n}
+}
+
+// complete adds what every result has. That may be about other phases than the network's.
+func (n *network) complete(ctx context.Context, r *Result) {
+	on := r.on
+	if r.LosingStart != nil {
+		r.Reason += "; " + on.nameStart(r.LosingStart) + " loses"
+	}
+	r.Tick, r.Phases, r.network, r.on = on.options.Tick, on.phases(), on.String(), nil
+	r.Warnings, r.Stability = slices.Concat(on.warnings, r.Warnings, r.Scheduler.doubts()), r.Scheduler.Stability()
+	r.Load = on.load(ctx, r.Scheduler)
+	n.qualify(ctx, r)
+}
+
 func (n *network) solve(ctx context.Context) (*Result, error) {
-	switch n.options.Method {
+	switch method := n.options.Method; method {
 	case Auto:
 		return n.auto(ctx)
-	case Cyclic:
-		return n.planned(), nil
+	case Reservation, Cyclic:
+		return n.reserved(ctx, method), nil
 	case Overload:
-		return n.overloaded(ctx), nil
+		return n.overloaded(ctx)
 	}
 	return n.played(ctx, n.options.Method, fullWork(ctx))
 }
 
 // unstarted is the answer for a network whose wait-trigger models were not made in time.
-func unstarted(models []Model, o Options) (*Result, error) {
-	tick, err := Tick(models, o)
-	if err != nil {
-		return nil, err
+func (n *network) unstarted() *Result {
+	method := n.options.Method
+	if method == Auto {
+		method = Refined
 	}
-	if o.Method == "" || o.Method == Auto {
-		o.Method = Refined
-	}
-	return &Result{Verdict: Undecided, Method: o.Method, Tick: tick, Reason: "time ran out before the wait-trigger models were made"}, nil
+	return n.result(Undecided, method, "time ran out before the wait-trigger models were made")
 }
 
 // fullWork returns the work limit of a game that the verdict depends on.
@@ -83,49 +93,61 @@ func fullWork(ctx context.Context) int64 {
 }
 
 func (n *network) auto(ctx context.Context) (*Result, error) {
-	if plan := n.planned(); plan.Verdict == Schedulable {
-		if len(n.loops) > optionalLoops {
-			return plan, nil
+	if r := n.reserved(ctx, Reservation); r.Verdict == Schedulable {
+		if len(n.loops) > optionalLoops || n.phased() {
+			return r, nil
 		}
-		game, err := n.played(ctx, Refined, optionalWork)
-		if err != nil || game.Verdict == Schedulable {
-			return game, err
-		}
-		if ctx.Err() != nil {
-			plan.Warnings = []string{"time ran out before the most permissive scheduler was found"}
-		}
-		return plan, nil
+		return n.playedIfSmall(ctx, r)
 	}
-	if load := n.overloaded(ctx); load.Verdict == Unschedulable {
-		return load, nil
+	load, err := n.overloaded(ctx)
+	if err != nil || load.Verdict == Unschedulable {
+		return load, err
+	} else if n.staggers() {
+		return n.staggered(ctx)
 	}
-	p := n.partialPlan(ctx)
-	if p != nil {
-		if r, err := n.playedOrPlanned(ctx, p, optionalWork); err != nil || r.Verdict != Undecided {
+	n = load.on // which may have been unfolded
+	some := n.partlyReserved(ctx)
+	if some != nil {
+		if r, err := n.playedOrReserved(ctx, some, optionalWork); err != nil || r.Verdict != Undecided {
 			return r, err
 		}
 	}
-	return n.playedOrPlanned(ctx, p, fullWork(ctx))
+	return n.playedOrReserved(ctx, some, fullWork(ctx))
 }
 
-// playedOrPlanned plays the game. If that does not end, a start that loses and a
-// plan for other starts still settle the verdict. The plan may be nil.
-func (n *network) playedOrPlanned(ctx context.Context, p *plan, work int64) (*Result, error) {
+// playedIfSmall returns the most permissive scheduler if a little work finds it, and
+// otherwise the reservation scheduler.
+func (n *network) playedIfSmall(ctx context.Context, reserved *Result) (*Result, error) {
+	if n, err := n.detailed(ctx); err == nil { // whose warnings are more precise
+		reserved.adopt(n.scheduler(reserved.Scheduler.rules))
+		if game, err := n.played(ctx, Refined, optionalWork); err == nil && game.Verdict == Schedulable {
+			return game, nil
+		}
+	}
+	if ctx.Err() != nil {
+		reserved.Warnings = []string{"time ran out before the most permissive scheduler was found"}
+	}
+	return reserved, parallel.Interrupted(ctx)
+}
+
+// playedOrReserved plays the game. If that does not end, a start that loses and a
+// scheduler for other starts still settle the verdict. That scheduler may be nil.
+func (n *network) playedOrReserved(ctx context.Context, some *Scheduler, work int64) (*Result, error) {
 	r, err := n.played(ctx, Refined, work)
 	if err != nil || r.Verdict != Undecided {
 		return r, err
 	}
-	if r.LosingStart == nil {
+	if r.LosingStart == nil && !n.phased() {
 		r.LosingStart = n.trappedStart(ctx)
 	}
-	if p == nil {
-		r.Reason = "no cyclic plan and no overload was found, and " + r.Reason
+	if some == nil {
+		r.Reason = "no reservation scheduler and no overload was found, and " + r.Reason
 		return r, nil
 	}
-	r.Method, r.Scheduler = Cyclic, &Scheduler{network: n, plan: p}
-	switch wins := "it wins from at least " + n.shareOfStarts(p.countStarts()); {
-	case p.coversAll():
-		r.Verdict, r.Reason = Schedulable, "every start wins"
+	r.Method, r.Scheduler = Reservation, some
+	switch wins := "it wins from at least " + n.shareOfStarts(some.countStarts()); {
+	case some.winsEveryStart():
+		r.adopt(some)
 	case r.LosingStart != nil:
 		r.Verdict, r.Reason = Partly, wins
 	default:
@@ -137,11 +159,16 @@ func (n *network) playedOrPlanned(ctx context.Context, p *plan, work int64) (*Re
 // played solves the game. A solver that stops short returns a superset of the
 // winning set, which can prove that starts lose but not that they win.
 func (n *network) played(ctx context.Context, method Method, work int64) (*Result, error) {
-	r := &Result{Verdict: Undecided, Method: method}
+	r := n.result(Undecided, method, "")
 	if !n.playable() {
 		r.Reason = fmt.Sprintf("the game is too large: it takes up to %d loops, of which up to %s sets can sample together", maxGameLoops, wording.Grouped(fmt.Sprint(maxMoves)))
 		return r, nil
 	}
+	n, err := n.unfolded(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r.on = n
 	solver := map[Method]func(context.Context, safety.Game, safety.Limits) (diagram.Set, error){
 		Explicit: safety.Explicit, Symbolic: safety.Symbolic, Refined: safety.Refined}[method]
 	z, stopped := solver(ctx, n.game, n.limits(work))

@@ -94,7 +94,7 @@ func TestOverloadedNetworks(t *testing.T) {
 	}
 }
 
-func TestLargeNetworksGetAPlan(t *testing.T) {
+func TestLargeNetworksGetReservations(t *testing.T) {
 	for _, c := range []struct {
 		models []sched.Model
 		o      sched.Options
@@ -105,7 +105,7 @@ func TestLargeNetworksGetAPlan(t *testing.T) {
 		{paperLoops(8, 0), sched.Options{MemoryLimit: 100_000}},
 	} {
 		r := solve(t, c.models, c.o)
-		if r.Verdict != sched.Schedulable || r.Method != sched.Cyclic || r.Scheduler.MostPermissive() || r.WinningStates != nil {
+		if r.Verdict != sched.Schedulable || r.Method != sched.Reservation || r.Scheduler.MostPermissive() || r.WinningStates != nil {
 			t.Errorf("%+v: %v", c.o, r)
 		}
 	}
@@ -128,7 +128,7 @@ func TestAPlanForSomeStartsSettlesAGameThatIsTooLarge(t *testing.T) {
 	table := staying(2, 12, 12, 20)
 	table.Edges = append(table.Edges, sched.Edge{From: 2, After: 10, To: 0})
 	r := solve(t, copies(table, 10), sched.Options{MemoryLimit: 2 << 20})
-	if r.Verdict != sched.Partly || r.Method != sched.Cyclic || r.LosingStart == nil || !strings.Contains(r.Reason, "at least 1,024 of 1,048,576 starts") {
+	if r.Verdict != sched.Partly || r.Method != sched.Reservation || r.LosingStart == nil || !strings.Contains(r.Reason, "at least 1,024 of 1,048,576 starts") {
 		t.Fatal(r)
 	}
 	for region, covered := range []bool{false, true, false, true} {
@@ -288,7 +288,17 @@ func TestBadInput(t *testing.T) {
 		{[]sched.Model{&sched.Table{1, []int{1}, []sched.Edge{{0, 1, 1}}}}, sched.Options{}, "cannot have an edge"},
 		{[]sched.Model{staying(3), &sched.Table{Period: math.Sqrt2, Deadlines: []int{1}}}, sched.Options{}, "no usable common tick"},
 		{one, sched.Options{Tick: 0.3}, "whole ticks"},
-		{one, sched.Options{Tick: 1e-6}, "over 2000000 states"},
+		{one, sched.Options{Tick: 1e-6, Method: sched.Refined}, "over 2000000 states"},
+		{[]sched.Model{staying(2000)}, sched.Options{Tick: 1e-6}, "give a longer tick"},
+		{one, sched.Options{Each: &sched.PerLoop{Holds: []float64{1, 1}}}, "1 loop, but 2 holding times"},
+		{one, sched.Options{Each: &sched.PerLoop{Phases: []float64{0, 0}}}, "1 loop, but 2 phases"},
+		{one, sched.Options{Each: &sched.PerLoop{Holds: []float64{0}}}, "holding time of loop 1"},
+		{one, sched.Options{Hold: 1, Each: &sched.PerLoop{Holds: []float64{1}}}, "not both"},
+		{one, sched.Options{Stagger: true, Each: &sched.PerLoop{Phases: []float64{0}}}, "not both"},
+		{one, sched.Options{Each: &sched.PerLoop{Phases: []float64{math.NaN()}}}, "from 0 up"},
+		{one, sched.Options{Each: &sched.PerLoop{Phases: []float64{1}}}, "less than its checking period"},
+		{one, sched.Options{Each: &sched.PerLoop{Phases: []float64{1 / math.Pi}}}, "no usable common tick"},
+		{one, sched.Options{Tick: 0.5, Each: &sched.PerLoop{Phases: []float64{0.25}}}, "no whole number of ticks"},
 		{one, sched.Options{Tick: math.NaN()}, "tick"},
 		{one, sched.Options{Hold: math.Inf(1)}, "holding time"},
 		{one, sched.Options{Hold: 1e300}, "holding time"},
@@ -315,7 +325,7 @@ func TestZeroValuesDoNotPanic(t *testing.T) {
 				t.Error(err)
 			}
 		}
-		if got := fmt.Sprint(s, s.Models(), s.Tick(), s.Hold(), s.Channels(), s.MostPermissive(), s.Warnings(), s.WaitTrigger(0)); got != "no scheduler [] 0 0 0 false [] no wait-trigger model" {
+		if got := fmt.Sprint(s, s.Models(), s.Tick(), s.Hold(), s.Channels(), s.MostPermissive(), s.Warnings(), s.Holds(), s.Phases(), s.Trial(9), s.WaitTrigger(0)); got != "no scheduler [] 0 0 0 false [] [] [] [] no wait-trigger model" {
 			t.Error(got)
 		}
 	}
@@ -325,6 +335,7 @@ func TestZeroValuesDoNotPanic(t *testing.T) {
 		}
 	}
 	for _, st := range []*sched.Stepper{nil, {}} {
+		st.Lose(0)
 		if _, err := st.Step(nil); err == nil || st.Next() != nil || st.Warnings() != nil || st.State().Loops != nil {
 			t.Error(err)
 		}

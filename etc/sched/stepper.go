@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/game/booking"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
@@ -21,13 +22,15 @@ type Policy struct {
 // nearest to their deadlines.
 func Latest() Policy { return Policy{} }
 
-// Random draws evenly from the safe actions. Equal seeds give equal runs.
+// Random draws evenly from the safe actions. Equal seeds give equal runs. Only the most
+// permissive scheduler offers a choice.
 func Random(seed uint64) Policy { return Policy{true, seed} }
 
 // What a measured state can have in place of a region.
 const (
 	atRest   = -1 // it never needs a sample
 	noRegion = -2 // the model says nothing about it
+	lost     = -3 // it did not arrive
 )
 
 // A Stepper runs a scheduler online, one tick at a time. It is not safe for
@@ -43,9 +46,12 @@ const (
 // transmissions never collide.
 type Stepper struct {
 	scheduler *Scheduler
-	position  position
-	random    *rand.Rand // nil for Latest
+	tick      int
+	position  position          // under the most permissive scheduler
+	calendar  *booking.Calendar // under any other
+	random    *rand.Rand        // nil for Latest
 	next      []int
+	regions   []int // of the samples at the coming tick, by loop
 	warned    map[surprise]bool
 	warnings  []string
 }
@@ -59,7 +65,8 @@ type surprise struct {
 var errNoStepper = badinput.Errorf("there is no stepper: make one with Scheduler.Start")
 
 // Start begins a run at time 0, from each loop's measured state. It is an error if
-// the start does not win.
+// the start does not win. The state of a loop with a phase is not read: that loop takes its
+// first sample at its phase, by itself.
 func (s *Scheduler) Start(x0 [][]float64, policy Policy) (*Stepper, error) {
 	if !s.valid() {
 		return nil, errNoScheduler
@@ -67,8 +74,11 @@ func (s *Scheduler) Start(x0 [][]float64, policy Policy) (*Stepper, error) {
 	if err := s.network.checkCount(x0); err != nil {
 		return nil, err
 	}
-	st, resting := &Stepper{scheduler: s, warned: map[surprise]bool{}}, ""
+	regions, resting := make([]int, len(x0)), ""
 	for i, w := range s.network.loops {
+		if w.phase > 0 {
+			continue
+		}
 		region, err := w.locate(i, x0[i])
 		switch {
 		case err != nil:
@@ -76,23 +86,38 @@ func (s *Scheduler) Start(x0 [][]float64, policy Policy) (*Stepper, error) {
 		case region == noRegion:
 			return nil, badinput.Errorf("loop %d starts at %v, outside the regions of its model", i+1, x0[i])
 		case region == atRest:
-			region = w.standIn(w.moves.Starts, atRest)
+			region = s.calmest(i)
 			resting = fmt.Sprintf(" (loop %d is at rest, and counts as in its least urgent region: pass a state of another region to try that)", i+1)
 		}
-		st.position.states = append(st.position.states, region)
+		regions[i] = region
 	}
-	if !s.wins(st.position) {
+	if !s.winsStart(regions) {
 		why := "loses: no scheduler can keep these models safe from there"
-		if s.plan != nil {
-			why = "is not covered by the cyclic plan; the method refined may find that it wins"
+		if s.rules != nil {
+			why = "is not covered by the " + s.kind() + "; the method refined may find that it wins"
 		}
-		return nil, badinput.Errorf("%s %s%s", s.network.nameStart(st.position.states), why, resting)
+		return nil, badinput.Errorf("%s %s%s", s.network.nameStart(regions), why, resting)
+	}
+	st := &Stepper{scheduler: s, regions: make([]int, len(x0)), warned: map[surprise]bool{}}
+	if s.rules == nil {
+		st.position = regions
+	} else {
+		st.calendar = s.rules.Start(regions)
 	}
 	if policy.random {
 		st.random = rand.New(rand.NewPCG(policy.seed, 0))
 	}
 	st.decide()
 	return st, nil
+}
+
+// calmest returns the region that stands in for a loop at rest.
+func (s *Scheduler) calmest(loop int) int {
+	if s.rules != nil {
+		return s.rules.Loops[loop].Calmest()
+	}
+	deadlines := s.network.loops[loop].traffic.deadlines
+	return slices.Index(deadlines, slices.Max(deadlines))
 }
 
 func (n *network) checkCount(x [][]float64) error {
@@ -129,6 +154,10 @@ func (w *WaitTrigger) standIn(states []int, region int) int {
 
 // decide always finds an action, since the position wins.
 func (st *Stepper) decide() {
+	if st.calendar != nil {
+		st.next = st.calendar.Due()
+		return
+	}
 	seen := 0
 	for action := range st.scheduler.actions(st.position) {
 		if st.random == nil {
@@ -151,6 +180,14 @@ func (st *Stepper) Next() []int {
 	return slices.Clone(st.next)
 }
 
+// Lose tells the stepper that a loop's sample at the coming tick does not arrive. Its state is
+// then not read, and it is sampled again by its most urgent region. It may miss its deadline.
+func (st *Stepper) Lose(loop int) {
+	if st.valid() && slices.Contains(st.next, loop) {
+		st.regions[loop] = lost
+	}
+}
+
 // Step moves on to the coming tick and returns the loops that sample at it, as
 // [Stepper.Next] foretold. x holds each loop's state at that tick. Only the states
 // of the loops that sample are read; the others may be nil. After an error the
@@ -161,17 +198,24 @@ func (st *Stepper) Step(x [][]float64) ([]int, error) {
 	}
 	n, sampled := st.scheduler.network, st.next
 	err := n.checkCount(x)
-	regions := make([]int, len(n.loops))
 	for i := 0; i < len(sampled) && err == nil; i++ {
-		loop := sampled[i]
-		regions[loop], err = n.loops[loop].locate(loop, x[loop])
+		if loop := sampled[i]; st.regions[loop] != lost {
+			st.regions[loop], err = n.loops[loop].locate(loop, x[loop])
+		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	st.position = n.advance(st.position, sampled, regions)
+	if st.tick++; st.calendar != nil {
+		st.calendar.Advance(st.book)
+	} else {
+		st.position = n.advance(st.position, sampled, st.regions)
+	}
 	for _, loop := range sampled {
-		st.follow(loop, regions[loop])
+		if st.calendar == nil {
+			st.follow(loop, st.regions[loop])
+		}
+		st.regions[loop] = 0
 	}
 	st.decide()
 	return sampled, nil
@@ -180,40 +224,72 @@ func (st *Stepper) Step(x [][]float64) ([]int, error) {
 // advance returns the position one tick later, at which some loops sample in their regions,
 // or else in those that stand in for them.
 func (n *network) advance(p position, sampled, regions []int) position {
-	next := position{p.tick + 1, make([]int, len(p.states))}
+	next := make(position, len(p))
 	for i, w := range n.loops {
-		if next.states[i] = w.moves.Wait[p.states[i]]; slices.Contains(sampled, i) {
-			next.states[i] = w.standIn(w.moves.Trigger[p.states[i]], regions[i])
+		if next[i] = w.moves.Wait[p[i]]; slices.Contains(sampled, i) {
+			next[i] = w.standIn(w.moves.Trigger[p[i]], regions[i])
 		}
 	}
 	return next
 }
 
+const (
+	unforeseen = "was sampled in a region that its model did not foresee"
+	followed   = unforeseen + "; the scheduler could follow it there"
+	unfollowed = unforeseen + ", and its deadline there is not guaranteed"
+)
+
+// blind warns of a sample that has no region, and reports whether this one is such.
+func (st *Stepper) blind(loop, region int) bool {
+	switch region {
+	case noRegion:
+		st.warn(loop, "was sampled outside the regions of its model, where its deadlines are not guaranteed")
+	case lost:
+		st.warn(loop, "lost a sample, so its deadlines are not guaranteed")
+	}
+	return region == noRegion || region == lost
+}
+
 // follow moves a loop that has just sampled from its stand-in to its measured
 // region, if they differ and the network still wins there.
 func (st *Stepper) follow(loop, region int) {
-	w, standIn := st.scheduler.network.loops[loop], st.position.states[loop]
+	w, standIn := st.scheduler.network.loops[loop], st.position[loop]
 	assumed := w.states[standIn].Region
-	switch region {
-	case assumed, atRest:
-		return
-	case noRegion:
-		st.warn(loop, "was sampled outside the regions of its model, where its deadlines are not guaranteed")
+	if region == assumed || region == atRest || st.blind(loop, region) {
 		return
 	}
-	st.position.states[loop] += region - assumed // the T states of all regions lie in a row
-	if st.scheduler.wins(st.position) {
-		st.warn(loop, "was sampled in a region that its model did not foresee; the scheduler could follow it there")
+	st.position[loop] += region - assumed // the T states of all regions lie in a row
+	if st.scheduler.winning.Contains(st.position) {
+		st.warn(loop, followed)
 		return
 	}
-	st.position.states[loop] = standIn
-	st.warn(loop, "was sampled in a region that its model did not foresee, and its deadline there is not guaranteed")
+	st.position[loop] = standIn
+	st.warn(loop, unfollowed)
+}
+
+// book returns the region by which a loop that samples at this tick books its next sample.
+func (st *Stepper) book(loop int) int {
+	region, last, t := st.regions[loop], st.calendar.Entries[loop], st.scheduler.network.loops[loop].traffic
+	switch {
+	case region == atRest:
+		return st.scheduler.calmest(loop)
+	case st.blind(loop, region):
+		return unseen
+	case !st.scheduler.rules.Loops[loop].Covers(region):
+		st.warn(loop, unfollowed)
+		return unseen
+	case last.Region != unseen:
+		if _, foreseen := slices.BinarySearch(t.after(last.Region, (st.tick-last.Last)/t.check), region); !foreseen {
+			st.warn(loop, followed)
+		}
+	}
+	return region
 }
 
 func (st *Stepper) warn(loop int, text string) {
 	if key := (surprise{loop, text}); !st.warned[key] {
 		st.warned[key] = true
-		st.warnings = append(st.warnings, fmt.Sprintf("at %.6g s loop %d %s", float64(st.position.tick)*st.scheduler.Tick(), loop+1, text))
+		st.warnings = append(st.warnings, fmt.Sprintf("at %.6g s loop %d %s", float64(st.tick)*st.scheduler.Tick(), loop+1, text))
 	}
 }
 
@@ -222,9 +298,14 @@ func (st *Stepper) State() State {
 	if !st.valid() {
 		return State{}
 	}
-	state := State{Tick: st.position.tick}
+	state := State{Tick: st.tick}
 	for i, w := range st.scheduler.network.loops {
-		state.Loops = append(state.Loops, w.states[st.position.states[i]])
+		if st.calendar == nil {
+			state.Loops = append(state.Loops, w.states[st.position[i]])
+		} else {
+			e := st.calendar.Entries[i]
+			state.Loops, state.Booked = append(state.Loops, loopState(e, st.tick)), append(state.Booked, e.Booked)
+		}
 	}
 	return state
 }

@@ -23,6 +23,9 @@ func run(t *testing.T, s *sched.Scheduler, x0 [][]float64, policy sched.Policy, 
 	st, held, since := must(s.Start(x0, policy)), slices.Clone(x0), make([]int, len(x0))
 	states, samples = append(states, x0), append(samples, nil)
 	flows := make([][]*mat.Dense, len(x0)) // after 1, 2, … ticks
+	for i, phase := range s.Phases() {
+		since[i] = -int(math.Round(phase / s.Tick()))
+	}
 	for tick := 1; tick <= ticks; tick++ {
 		x, next := make([][]float64, len(x0)), st.Next()
 		for i, model := range s.Models() {
@@ -38,14 +41,17 @@ func run(t *testing.T, s *sched.Scheduler, x0 [][]float64, policy sched.Policy, 
 				continue
 			}
 			loop := linear.Loop()
-			if since[i]++; since[i] > len(flows[i]) {
+			if since[i]++; since[i] <= 0 { // before its phase
+				x[i] = held[i]
+				continue
+			} else if since[i] > len(flows[i]) {
 				flows[i] = append(flows[i], must(loop.Flow(float64(since[i])*s.Tick())))
 			}
 			var moved mat.VecDense
 			moved.MulVec(flows[i][since[i]-1], mat.NewVecDense(len(held[i]), held[i]))
 			x[i] = moved.RawVector().Data
 			check := int(math.Round(loop.Period() / s.Tick()))
-			switch onCheck := tick%check == 0; {
+			switch onCheck := since[i]%check == 0; {
 			case slices.Contains(next, i) && !onCheck:
 				t.Fatalf("loop %d samples at tick %d, between its checks", i, tick)
 			case slices.Contains(next, i):
@@ -71,6 +77,9 @@ func TestRealPlantsMeetTheirDeadlinesAndConverge(t *testing.T) {
 	}{
 		{"the paper", paperLoops(2, 1), sched.Options{}},
 		{"a plan", paperLoops(2, 1), sched.Options{Method: sched.Cyclic, Hold: 0.02}},
+		{"reservations", paperLoops(2, 1), sched.Options{Method: sched.Reservation, Hold: 0.02}},
+		{"staggered", paperLoops(1, 2), sched.Options{Stagger: true, Hold: 0.005}},
+		{"a game with phases", paperLoops(1, 2), sched.Options{Method: sched.Refined, Each: &sched.PerLoop{Phases: []float64{0.005, 0, 0.005}}}},
 		{"two channels", paperLoops(1, 2), sched.Options{Channels: 2, Hold: 0.02}},
 		{"periods and depths", []sched.Model{first(0.02, petc.Options{Depth: 2}), first(0.025, petc.Options{}), second(0.01, petc.Options{Depth: 3})}, sched.Options{}},
 	} {

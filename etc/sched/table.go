@@ -2,9 +2,9 @@ package sched
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strconv"
 
@@ -18,6 +18,10 @@ type Edge struct {
 	From  int `json:"from"`
 	After int `json:"after"`
 	To    int `json:"to"`
+}
+
+func compareEdges(a, b Edge) int {
+	return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.After, b.After), cmp.Compare(a.To, b.To))
 }
 
 // A Table is a periodic traffic model with no plant behind it, written by hand or
@@ -73,9 +77,7 @@ func newTableSource(t *Table) (source, error) {
 			return nil, badinput.Errorf("the table cannot have an edge from region %d after %d checks to region %d", e.From, e.After, e.To)
 		}
 	}
-	edges := slices.SortedFunc(slices.Values(t.Edges), func(a, b Edge) int {
-		return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.After, b.After), cmp.Compare(a.To, b.To))
-	})
+	edges := slices.SortedFunc(slices.Values(t.Edges), compareEdges)
 	return tableSource{&Table{t.Period, slices.Clone(t.Deadlines), slices.Compact(edges)}}, nil
 }
 
@@ -84,7 +86,25 @@ func (s tableSource) timing() (period, lower float64) { return s.Period, 0 }
 func (s tableSource) rests([]float64) bool            { return false }
 func (s tableSource) warnings() []string              { return nil }
 
-func (s tableSource) traffic(_ context.Context, tick float64, late int) (*traffic, error) {
+func (s tableSource) safePeriod() float64 { return float64(slices.Min(s.Deadlines)) * s.Period }
+
+func (s tableSource) draw(rng *rand.Rand) []float64 { return s.inside(rng.IntN(len(s.Deadlines)), rng) }
+
+func (s tableSource) inside(region int, _ *rand.Rand) []float64 { return []float64{float64(region)} }
+
+// follow takes an edge at random, and stays where it is if there is none.
+func (s tableSource) follow(x []float64, seconds float64, rng *rand.Rand) ([]float64, float64) {
+	region := int(x[0])
+	checks := cmp.Or(int(math.Round(seconds/s.Period)), s.Deadlines[region])
+	first, _ := slices.BinarySearchFunc(s.Edges, Edge{region, checks, 0}, compareEdges)
+	end, _ := slices.BinarySearchFunc(s.Edges, Edge{region, checks + 1, 0}, compareEdges)
+	if first < end {
+		region = s.Edges[first+rng.IntN(end-first)].To
+	}
+	return s.inside(region, rng), float64(checks) * s.Period
+}
+
+func (s tableSource) traffic(tick float64, late int) (*traffic, error) {
 	if len(s.Deadlines) > maxStates/(late+1) {
 		return nil, errTooManyStates
 	}

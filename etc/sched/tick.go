@@ -65,12 +65,18 @@ func part(seconds, parts float64) float64 {
 	if parts == 1 {
 		return seconds
 	}
-	short, _ := strconv.ParseFloat(strconv.FormatFloat(seconds/parts, 'g', 15, 64), 64) // any float parses
+	return decimal(seconds / parts)
+}
+
+// decimal rounds off the error that a product or a quotient of decimal numbers has.
+func decimal(seconds float64) float64 {
+	short, _ := strconv.ParseFloat(strconv.FormatFloat(seconds, 'g', 15, 64), 64) // any float parses
 	return short
 }
 
 // Tick returns the tick that [Solve] uses, in seconds. Unless the options give it,
-// it is the common tick of the checking periods. With nonlinear loops among n, it
+// it is the common tick of the checking periods and the given phases. To stagger, it is
+// the part of that which suits the holding times. With nonlinear loops among n, it
 // is a round fraction of that, and at most 1/max(4, 2n) of the shortest positive
 // lower bound on their inter-sample times, or an eighth of the holding time if that
 // is more.
@@ -86,6 +92,9 @@ func Tick(models []Model, o Options) (float64, error) {
 }
 
 func tickOf(sources []source, o Options) (float64, error) {
+	if err := o.each().fits(len(sources)); err != nil {
+		return 0, err
+	}
 	var periods []float64
 	longest := math.Inf(1) // that the nonlinear loops allow
 	for i, s := range sources {
@@ -102,7 +111,7 @@ func tickOf(sources []source, o Options) (float64, error) {
 	if o.Tick > 0 {
 		return o.Tick, nil
 	}
-	tick, err := defaultTick(periods, max(longest, o.Hold/maxTicksPerHold), o.Hold)
+	tick, err := defaultTick(periods, longest, o)
 	if err == nil && !divides(tick, periods) {
 		return 0, badinput.Fieldf("tick", "the loops have no usable common tick: a nonlinear one needs %.3g s, and a check every %v s would be over %d of those",
 			tick, slices.Max(periods), maxStates)
@@ -110,10 +119,30 @@ func tickOf(sources []source, o Options) (float64, error) {
 	return tick, err
 }
 
-// defaultTick returns a round fraction of the periods' common tick, up to a longest time.
-func defaultTick(periods []float64, longest, hold float64) (float64, error) {
-	// A tick that also divides the holding time saves rounding that up.
-	if tick, err := CommonTick(append(periods, hold)...); err == nil && tick >= longest/2 {
+// defaultTick returns a fraction of the periods' common tick, up to about a longest time.
+func defaultTick(periods []float64, longest float64, o Options) (float64, error) {
+	holds := o.holds()
+	if len(holds) > 0 {
+		longest = max(longest, slices.Min(holds)/maxTicksPerHold)
+	}
+	if phases := slices.DeleteFunc(slices.Clone(o.each().Phases), func(phase float64) bool { return phase == 0 }); len(periods) > 0 && len(phases) > 0 {
+		tick, err := CommonTick(periods...)
+		if err != nil {
+			return 0, err
+		}
+		for parts := 1.0; parts <= maxPhaseTicks; parts++ {
+			if divides(part(tick, parts), phases) {
+				return roundFraction(part(tick, parts), longest), nil
+			}
+		}
+		return 0, badinput.Fieldf("phases", "the phases have no usable common tick with the periods: round them to one time of at least %.3g s that divides %v s", tick/maxPhaseTicks, tick)
+	}
+	if o.Stagger && len(periods) > 0 && len(holds) > 0 {
+		tick, err := CommonTick(periods...)
+		return roundFraction(staggerTick(tick, holds, min(maxPhaseTicks, math.Floor(maxStates*tick/slices.Max(periods)))), longest), err
+	}
+	// A tick that also divides the holding times saves rounding those up.
+	if tick, err := CommonTick(slices.Concat(periods, holds)...); len(holds) > 0 && err == nil && tick >= longest/2 {
 		return roundFraction(tick, longest), nil
 	}
 	if len(periods) == 0 {
@@ -121,6 +150,28 @@ func defaultTick(periods []float64, longest, hold float64) (float64, error) {
 	}
 	tick, err := CommonTick(periods...)
 	return roundFraction(tick, longest), err
+}
+
+// staggerTick cuts a time into at most some parts, of which the shortest holding time fills
+// a few. It prefers those that divide all holding times, and then those that waste little of
+// the channels when the holding times are rounded up.
+func staggerTick(seconds float64, holds []float64, most float64) float64 {
+	const littleWaste = 0.025
+	best, least := seconds, math.Inf(1)
+	for ticks := 1.0; ticks <= maxTicksPerHold; ticks++ {
+		tick := part(seconds, max(min(math.Floor(ticks*seconds/slices.Min(holds)*(1+sameTime)), most), 1))
+		if divides(tick, holds) {
+			return tick
+		}
+		waste := littleWaste
+		for _, hold := range holds {
+			waste = max(waste, math.Ceil(hold/tick*(1-sameTime))*tick/hold-1)
+		}
+		if waste < least {
+			best, least = tick, waste
+		}
+	}
+	return best
 }
 
 // roundFraction divides a time by the first of 1, 2, 4, 5, 10, 20, 40, … that

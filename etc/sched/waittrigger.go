@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/game/booking"
 	"github.com/etcetera-go/etcetera/etc/internal/game/safety"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
@@ -17,9 +18,10 @@ import (
 // A LoopState is what a scheduler knows of one loop. The paper's T states have
 // Elapsed 0, and its W states the rest.
 type LoopState struct {
-	// Region is the index of the region of the last sample.
+	// Region is the index of the region of the last sample. It is −1 if the scheduler has not
+	// seen that sample, such as the first of a loop with a phase.
 	Region int
-	// Elapsed is the number of ticks since that sample.
+	// Elapsed is the number of ticks since that sample. It is negative before the phase.
 	Elapsed int
 	// Busy is the number of coming ticks for which that sample still takes a channel.
 	Busy int
@@ -32,11 +34,13 @@ type LoopState struct {
 // are given by their index. It never changes, and the slices that it returns must
 // not be changed either.
 type WaitTrigger struct {
-	source  source
-	traffic *traffic
-	states  []LoopState
-	index   map[LoopState]int
-	moves   safety.Loop
+	source      source
+	traffic     *traffic
+	hold, phase int      // in ticks
+	opening     *traffic // of a loop with a phase: one region that stands for all
+	states      []LoopState
+	index       map[LoopState]int
+	moves       safety.Loop
 }
 
 var errTooManyStates = badinput.Errorf("the wait-trigger models would have over %d states or %d edges: use a longer tick, fewer regions or a smaller late budget", maxStates, maxSuccessors)
@@ -50,6 +54,9 @@ func NewWaitTrigger(ctx context.Context, model Model, o Options) (*WaitTrigger, 
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
 	n, err := newNetwork(ctx, []Model{model}, o)
+	if err == nil {
+		n, err = n.unfolded(ctx)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -57,58 +64,91 @@ func NewWaitTrigger(ctx context.Context, model Model, o Options) (*WaitTrigger, 
 }
 
 // statesPerPoll take some milliseconds to unfold. A smaller model is finished even
-// past the deadline, since a cyclic plan may still be found for it.
+// past the deadline, since a verdict may still be found for it.
 const statesPerPoll = 1 << 14
 
 // unfold lists the states of a loop, up to a number of them.
-func (n *network) unfold(ctx context.Context, s source, t *traffic, room int) (*WaitTrigger, error) {
-	timely := 0
+func (n *network) unfold(ctx context.Context, w *WaitTrigger, room int) error {
+	t, timely := w.traffic, 0
 	for _, deadline := range t.deadlines {
 		if deadline > (room-timely)/t.check {
-			return nil, errTooManyStates
+			return errTooManyStates
 		}
 		timely += deadline * t.check
 	}
-	w := &WaitTrigger{source: s, traffic: t, index: make(map[LoopState]int, timely)}
-	w.addRegions(LoopState{})
+	if w.index = make(map[LoopState]int, timely); w.phase > 0 {
+		w.opening = t.unrestricted().merged()
+	}
+	w.addRegions(LoopState{Elapsed: -w.phase})
 	for region := range t.deadlines {
 		w.moves.Starts = append(w.moves.Starts, region)
 	}
 	successors := 0
 	for i := 0; i < len(w.states); i++ {
 		if (i+1)%statesPerPoll == 0 && ctx.Err() != nil {
-			return nil, cmp.Or(parallel.Interrupted(ctx), errUnfinished)
+			return cmp.Or(parallel.Interrupted(ctx), errUnfinished)
 		}
 		state := w.states[i]
 		wait, trigger := n.moves(w, state)
 		w.moves.Wait, w.moves.Trigger = append(w.moves.Wait, wait), append(w.moves.Trigger, trigger)
 		w.moves.Busy = append(w.moves.Busy, state.Busy > 0)
 		if successors += len(trigger); len(w.states) > room || successors > n.stateRoom()*(maxSuccessors/maxStates) {
-			return nil, errTooManyStates
+			return errTooManyStates
 		}
 	}
-	return w, nil
+	return nil
+}
+
+// unseen is the region of a sample that the scheduler has not seen.
+const unseen = booking.Unseen
+
+// merged returns the traffic of one region that stands for all. It has the times that all
+// allow, and every successor of those.
+func (t *traffic) merged() *traffic {
+	m, sure := &traffic{check: t.check}, booking.Common(t.times(nil)...)
+	m.addRegion("?", slices.Min(t.deadlines))
+	for k := 1; k <= sure.Last(); k++ {
+		reached := make([]bool, len(t.deadlines))
+		for region := 0; region < len(reached) && sure.Has(k); region++ {
+			for _, to := range t.after(region, k) {
+				reached[to] = true
+			}
+		}
+		m.next[0] = append(m.next[0], marked(reached))
+	}
+	return m
+}
+
+// trafficOf returns the traffic that has a region, and its index there.
+func (w *WaitTrigger) trafficOf(region int) (*traffic, int) {
+	if region == unseen {
+		return w.opening, 0
+	}
+	return w.traffic, region
 }
 
 // moves returns the successors of a state, and adds those that are new.
 func (n *network) moves(w *WaitTrigger, s LoopState) (wait int, trigger []int) {
-	t := w.traffic
-	deadline := t.deadlines[s.Region]
+	if s.Elapsed < 0 {
+		return w.add(LoopState{Region: unseen, Elapsed: s.Elapsed + 1}), nil
+	}
+	t, from := w.trafficOf(s.Region)
+	deadline := t.deadlines[from]
 	then := LoopState{s.Region, s.Elapsed + 1, max(s.Busy-1, 0), s.Debt}
 	checks := then.Elapsed / t.check
 	if then.Elapsed%t.check == 0 {
 		if then.Debt = max(s.Debt-1, 0); checks > deadline {
 			then.Debt = s.Debt + n.options.Repay
 		}
-		if regions := t.after(s.Region, checks); s.Busy == 0 && len(regions) > 0 {
-			first := w.addRegions(LoopState{Busy: n.hold - 1, Debt: then.Debt})
+		if regions := t.after(from, checks); s.Busy == 0 && len(regions) > 0 {
+			first := w.addRegions(LoopState{Busy: w.hold - 1, Debt: then.Debt})
 			for _, region := range regions {
 				trigger = append(trigger, first+region)
 			}
 		}
 	}
 	// Waiting commits the loop to its next check, which must be timely or affordable.
-	affordable := t.mayBeLate && checks < len(t.next[s.Region]) && then.Debt+n.options.Repay <= n.options.Late*n.options.Repay
+	affordable := t.mayBeLate && checks < len(t.next[from]) && then.Debt+n.options.Repay <= n.options.Late*n.options.Repay
 	if checks < deadline || affordable {
 		return w.add(then), trigger
 	}
@@ -139,7 +179,8 @@ func (w *WaitTrigger) addRegions(s LoopState) int {
 // slack returns the ticks from a state to its region's deadline.
 func (w *WaitTrigger) slack(state int) int {
 	s := w.states[state]
-	return w.traffic.deadlines[s.Region]*w.traffic.check - s.Elapsed
+	t, region := w.trafficOf(s.Region)
+	return t.deadlines[region]*t.check - s.Elapsed
 }
 
 func (w *WaitTrigger) has(state int) bool { return state >= 0 && state < len(w.States()) }
@@ -184,9 +225,10 @@ func (w *WaitTrigger) Name(state int) string {
 		return ""
 	}
 	s := w.states[state]
-	name := fmt.Sprintf("T[%s]", w.traffic.names[s.Region])
-	if s.Elapsed > 0 {
-		name = fmt.Sprintf("W[%s,%d]", w.traffic.names[s.Region], s.Elapsed)
+	t, region := w.trafficOf(s.Region)
+	name := fmt.Sprintf("T[%s]", t.names[region])
+	if s.Elapsed != 0 {
+		name = fmt.Sprintf("W[%s,%d]", t.names[region], s.Elapsed)
 	}
 	if s.Busy > 0 {
 		name += fmt.Sprintf(" busy %d", s.Busy)
@@ -203,7 +245,7 @@ func (w *WaitTrigger) Output(state int) string {
 	switch {
 	case !w.has(state):
 		return ""
-	case w.states[state].Elapsed > 0:
+	case w.states[state].Elapsed != 0:
 		return strconv.Itoa(w.slack(state))
 	case w.slack(state) == 1:
 		return "T1"

@@ -11,11 +11,15 @@ import (
 
 // cost returns the integral of xᵀQx + uᵀRu over the trace. The input is held from each
 // point to the next, so the integral between them is a quadratic form in [x; u]. The
-// points are the checks, and then the end of the run if that is not one.
+// points are the checks, the samples that were queued, and the end of the run.
 func (p *linearPlant) cost() float64 {
-	last := len(p.Times) - 1
-	checks := min(p.checks.count(p.Times[last]), last)
-	return dense.Cost(p.costOfHolds(0, checks, p.loop.Period()) + p.costOfHolds(checks, last, p.Times[last]-p.Times[checks]))
+	total, first, last := 0.0, 0, len(p.Times)-1
+	for i := range last {
+		if !sameTime(p.Times[i]+p.loop.Period(), p.Times[i+1]) {
+			total, first = total+p.costOfHolds(first, i, p.loop.Period())+p.costOfHolds(i, i+1, p.Times[i+1]-p.Times[i]), i+1
+		}
+	}
+	return dense.Cost(total + p.costOfHolds(first, last, p.loop.Period()))
 }
 
 // costOfHolds adds up the cost of span seconds after each of the points from first up

@@ -7,7 +7,7 @@
 // [Result] test a scheduler rather than repeat its claims. Each loop's [Trace] also
 // has its cost, the integral of xᵀQx + uᵀRu.
 //
-// Every loop holds a fresh sample at time 0, which uses no channel. A later sample
-// takes effect at once and holds a channel for a while. Collisions are counted,
-// but the samples in them still arrive.
+// Every loop holds a fresh sample at its phase, which uses no channel. A later sample
+// takes effect at once and holds a channel for a while. Collisions are counted, and
+// the samples in them still arrive unless the options queue or drop them.
 package sim

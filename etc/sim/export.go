@@ -111,23 +111,30 @@ func appendCells(row []string, values []float64, width int) []string {
 func number(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
 
 type resultJSON struct {
-	Collisions int         `json:"collisions"`
-	Missed     int         `json:"missed_deadlines"`
-	Until      float64     `json:"until"`
-	Hold       float64     `json:"hold"`
-	Channels   int         `json:"channels"`
-	Scheduled  bool        `json:"scheduled"`
-	Loops      []traceJSON `json:"loops"`
-	Events     []Collision `json:"collision_events"`
-	Warnings   []string    `json:"warnings,omitempty"`
+	Collisions  int         `json:"collisions"`
+	Missed      int         `json:"missed_deadlines"`
+	Lost        int         `json:"lost"`
+	Dropped     int         `json:"dropped"`
+	Until       float64     `json:"until"`
+	Hold        float64     `json:"hold"`
+	Channels    int         `json:"channels"`
+	OnCollision Arbitration `json:"on_collision,omitempty"`
+	Scheduled   bool        `json:"scheduled"`
+	Loops       []traceJSON `json:"loops"`
+	Events      []Collision `json:"collision_events"`
+	Warnings    []string    `json:"warnings,omitempty"`
 }
 
 type traceJSON struct {
 	Name    string    `json:"name"`
+	Phase   float64   `json:"phase"`
+	Hold    float64   `json:"hold"`
 	Samples []float64 `json:"sample_times"`
 	Early   []float64 `json:"early_times"`
 	Late    []float64 `json:"late_times"`
 	Missed  []float64 `json:"missed_times"`
+	Lost    []float64 `json:"lost_times"`
+	Dropped []float64 `json:"dropped_times"`
 	Cost    *float64  `json:"cost"` // null if it overflows, since JSON has no infinity
 	LeftAt  *float64  `json:"left_box_at,omitempty"`
 	Final   []float64 `json:"final_state,omitempty"`
@@ -140,12 +147,13 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 		return []byte("null"), nil
 	}
 	report := resultJSON{
-		Collisions: len(r.Collisions), Missed: r.Missed(), Until: r.Until, Hold: r.Hold, Channels: r.Channels,
+		Collisions: len(r.Collisions), Missed: r.Missed(), Until: r.Until, Hold: r.Hold, Channels: r.Channels, OnCollision: r.OnCollision,
 		Scheduled: r.Scheduled, Loops: []traceJSON{}, Events: append([]Collision{}, r.Collisions...), Warnings: r.Warnings,
 	}
+	report.Lost, report.Dropped = r.failures()
 	for _, t := range r.Loops {
-		loop := traceJSON{Name: t.Name, Samples: t.SampleTimes(), Early: t.SampleTimes(Early), Late: t.SampleTimes(Late),
-			Missed: append([]float64{}, t.Missed...)}
+		loop := traceJSON{Name: t.Name, Phase: t.Phase, Hold: t.Hold, Samples: t.SampleTimes(), Early: t.SampleTimes(Early), Late: t.SampleTimes(Late),
+			Missed: append([]float64{}, t.Missed...), Lost: append([]float64{}, t.Lost...), Dropped: append([]float64{}, t.Dropped...)}
 		if dense.Finite(t.Cost) {
 			loop.Cost = &t.Cost
 		}

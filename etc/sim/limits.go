@@ -8,6 +8,8 @@ const (
 	maxTicks = 10_000_000
 	// maxLoops is far more than a channel can carry; every sample looks at every loop.
 	maxLoops = 1_000
+	// maxOffsets bounds the waits in a queue whose flows a linear loop remembers.
+	maxOffsets = 256
 	// divergence is the size of a linear loop's state at which a run ends, while
 	// its square is still a float.
 	divergence = 1e150

@@ -25,16 +25,18 @@ type linearPlant struct {
 	strategy *petc.Strategy
 	gain     *mat.Dense
 	checks   grid
-	// flows[k-1] is M(k), once it has been needed.
-	flows     []*mat.Dense
+	// flows[offset][k-1] is M(k·h − offset), once it has been needed.
+	flows     map[float64][]*mat.Dense
 	direction []float64
 	exponent  int
-	// sampled is the number of the check at which the last sample was taken.
+	// The last sample was taken offset seconds after the check with the number sampled. Only
+	// one that was queued has an offset.
 	sampled int
+	offset  float64
 }
 
 func newLinearPlant(l Loop, loop *petc.Loop) (*linearPlant, error) {
-	p := &linearPlant{loop: loop, strategy: l.Strategy, gain: loop.K(), checks: newGrid(loop.Period())}
+	p := &linearPlant{loop: loop, strategy: l.Strategy, gain: loop.K(), checks: newGrid(loop.Period()), flows: map[float64][]*mat.Dense{}}
 	p.Name = l.Name
 	return p, p.take(0, slices.Clone(l.Start))
 }
@@ -58,29 +60,45 @@ func (p *linearPlant) due() (float64, error) {
 	}
 }
 
+func (p *linearPlant) checkAfter(t float64) (float64, error) {
+	check := p.checks.count(t) + 1
+	x, err := p.after(check - p.sampled)
+	if err == nil && math.Ldexp(norm(x), p.exponent) > divergence {
+		err = p.diverges()
+	}
+	return p.checks.time(check), err
+}
+
+func (p *linearPlant) diverges() error {
+	return halt(fmt.Sprintf("%s diverges: its state is beyond %g", p.Name, divergence))
+}
+
 func (p *linearPlant) sample(t float64) error {
 	x, deadline, err := p.follow(t)
 	if err != nil {
 		return err
 	}
-	check := p.checks.count(t)
-	if !sameTime(p.checks.time(check), t) {
-		return fmt.Errorf("it cannot sample at %v s, between two checks", t)
+	if p.sampled, p.offset = p.checks.count(t), 0; sameTime(p.checks.time(p.sampled), t) {
+		t = p.checks.time(p.sampled)
+	} else { // rounded, so that equal waits share their flows
+		p.offset = math.Round((t/p.loop.Period()-float64(p.sampled))*1e10) / 1e10 * p.loop.Period()
 	}
-	p.sampled, t = check, p.checks.time(check)
+	if len(p.flows) > maxOffsets {
+		clear(p.flows)
+	}
 	kind := p.judge(t, deadline)
 	if err := p.take(t, x); err != nil {
 		return err
 	}
 	p.Samples = append(p.Samples, Sample{Time: t, Kind: kind, State: p.held})
 	if norm(p.held) > divergence {
-		return halt(fmt.Sprintf("%s diverges: its state is beyond %g", p.Name, divergence))
+		return p.diverges()
 	}
 	return nil
 }
 
 func (p *linearPlant) finish(t float64) error {
-	if !before(p.checks.time(p.sampled), t) {
+	if !before(p.checks.time(p.sampled)+p.offset, t) {
 		return nil
 	}
 	x, deadline, err := p.follow(t)
@@ -113,7 +131,7 @@ func (p *linearPlant) follow(t float64) (x []float64, deadline float64, err erro
 		}
 		p.point(now, x)
 	}
-	flow, err := p.loop.Flow(t - p.checks.time(p.sampled))
+	flow, err := p.loop.Flow(t - p.checks.time(p.sampled) - p.offset)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -122,14 +140,16 @@ func (p *linearPlant) follow(t float64) (x []float64, deadline float64, err erro
 
 // after returns the unscaled state k checks after the last sample.
 func (p *linearPlant) after(k int) ([]float64, error) {
-	for len(p.flows) < k {
-		flow, err := p.loop.Flow(p.checks.time(len(p.flows) + 1))
+	flows := p.flows[p.offset]
+	for len(flows) < k {
+		flow, err := p.loop.Flow(p.checks.time(len(flows)+1) - p.offset)
 		if err != nil {
 			return nil, err
 		}
-		p.flows = append(p.flows, flow)
+		flows = append(flows, flow)
+		p.flows[p.offset] = flows
 	}
-	return apply(p.flows[k-1], p.direction), nil
+	return apply(flows[k-1], p.direction), nil
 }
 
 // take holds the unscaled state x from time t on.

@@ -118,7 +118,8 @@ func TestErrorsNameTheUsersState(t *testing.T) {
 	if err := r.start([]Loop{loop}); err != nil {
 		t.Fatal(err)
 	}
-	for _, err := range []error{r.runFreely(t.Context()), r.runScheduled(t.Context())} {
+	_, free := newTriggers(r.stations)
+	for _, err := range []error{free, r.run(t.Context())} {
 		if err == nil || !strings.Contains(err.Error(), "[3 5]") {
 			t.Errorf("got %v", err)
 		}

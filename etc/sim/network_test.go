@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
-	"pgregory.net/rapid"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
@@ -125,50 +124,6 @@ func TestNonlinearDeadlinesAreMissedToo(t *testing.T) {
 	if want := -math.Log(1 - 0.001); len(trace.Missed) == 0 || math.Abs(trace.Missed[0]-want) > 1e-9 || trace.Samples[0].Kind != Late {
 		t.Errorf("%v misses %v, want %v first", trace, trace.Missed, want)
 	}
-}
-
-// Counting the transmissions under way at each tick is the oracle.
-func TestCollisionsMatchCounting(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		const tick, end = 0.07, 30
-		hold, channels := rapid.IntRange(1, 5).Draw(t, "hold"), rapid.IntRange(1, 3).Draw(t, "channels")
-		ticks := rapid.SliceOfN(rapid.SliceOfNDistinct(rapid.IntRange(1, end), 0, 8, rapid.ID), 1, 4).Draw(t, "ticks")
-		traces := make([]Trace, len(ticks))
-		for i := range ticks {
-			slices.Sort(ticks[i])
-			for _, n := range ticks[i] {
-				traces[i].Samples = append(traces[i].Samples, Sample{Time: float64(n*(i+1)) * tick / float64(i+1)})
-			}
-		}
-		got, collided := collide(traces, float64(hold)*tick, channels), map[[2]int]bool{}
-		for now := 1; now <= end; now++ {
-			var underWay [][2]int
-			var loops []int
-			for i := range ticks {
-				for j, n := range ticks[i] {
-					if n <= now && now < n+hold {
-						underWay, loops = append(underWay, [2]int{i, j}), append(loops, i)
-					}
-				}
-			}
-			if len(underWay) <= channels || !slices.Contains(slices.Concat(ticks...), now) {
-				continue
-			}
-			if len(got) == 0 || math.Abs(got[0].Time-float64(now)*tick) > 1e-9 || !slices.Equal(got[0].Loops, slices.Compact(loops)) {
-				t.Fatalf("want a collision of %v at tick %d, got %v", loops, now, got)
-			}
-			for got = got[1:]; len(underWay) > 0; underWay = underWay[1:] {
-				collided[underWay[0]] = true
-			}
-		}
-		for i := range traces {
-			for j, s := range traces[i].Samples {
-				if s.Collided != collided[[2]int{i, j}] || len(got) > 0 {
-					t.Fatalf("sample %d of loop %d is marked wrongly, or %v are too many", j, i, got)
-				}
-			}
-		}
-	})
 }
 
 func BenchmarkPaperRun(b *testing.B) {

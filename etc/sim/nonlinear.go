@@ -17,6 +17,8 @@ type nonlinearPlant struct {
 	// steps are the times that are recorded besides the samples.
 	steps grid
 	until float64
+	// period is that of a clock, and 0 for a trigger.
+	period float64
 	// sampled is the time of the last sample.
 	sampled float64
 	// The last beats samples were heartbeats, in a row since the one at time fired.
@@ -25,13 +27,19 @@ type nonlinearPlant struct {
 	beats int
 	// planned runs from the last sample to the next, once due has found that.
 	planned *cetc.Trajectory
+	// dueAt is the time of that sample. delayed is set once a sample has come at another.
+	dueAt   float64
+	delayed bool
 	// spent is the cost of the run as far as it has been followed.
 	spent float64
 }
 
 func newNonlinearPlant(l Loop, loop *cetc.Loop, options Options) (*nonlinearPlant, error) {
-	p := &nonlinearPlant{loop: loop, disturbance: l.Disturbance, box: loop.States(),
-		steps: newGrid(options.step()), until: options.Until}
+	p := &nonlinearPlant{loop: loop, disturbance: l.Disturbance, box: loop.States(), period: loop.System().Period,
+		steps: newGrid(options.step()), until: options.Until - l.Phase}
+	if l.Disturbance != nil && l.Phase > 0 {
+		p.disturbance = func(t float64) []float64 { return l.Disturbance(t + l.Phase) }
+	}
 	p.Name, p.Left = l.Name, !p.inside(l.Start)
 	return p, p.take(0, slices.Clone(l.Start))
 }
@@ -49,6 +57,9 @@ func (p *nonlinearPlant) due() (float64, error) {
 	if !before(p.sampled, p.until) {
 		return math.Inf(1), nil
 	}
+	if p.delayed && p.period > 0 { // a clock keeps its ticks
+		return p.checkAfter(p.sampled)
+	}
 	planned, err := p.integrate(0)
 	if err != nil {
 		// What goes wrong only after the end of the run does not matter.
@@ -59,11 +70,11 @@ func (p *nonlinearPlant) due() (float64, error) {
 		}
 		return 0, err
 	}
-	p.planned = planned
 	due := p.sampled + planned.Duration
 	if !planned.Fired {
 		due = p.fired + newGrid(p.loop.Heartbeat()).time(p.beats+1)
 	}
+	p.planned, p.dueAt = planned, due
 	n := len(p.Samples)
 	if !before(p.sampled, due) || n >= zenoSamples && due-p.Samples[n-zenoSamples].Time < zenoShare*p.until {
 		return 0, halt(fmt.Sprintf("the next sample of %s is only %.3g s away, at |x| = %.3g, which looks like Zeno behaviour",
@@ -72,12 +83,22 @@ func (p *nonlinearPlant) due() (float64, error) {
 	return due, nil
 }
 
+func (p *nonlinearPlant) checkAfter(t float64) (float64, error) {
+	if p.period == 0 {
+		return 0, nil
+	}
+	ticks := newGrid(p.period)
+	return ticks.time(ticks.count(t) + 1), nil
+}
+
 func (p *nonlinearPlant) sample(t float64) error {
+	onTime := sameTime(t, p.dueAt)
+	p.delayed = p.delayed || !onTime
 	path, deadline, err := p.follow(t)
 	if err != nil {
 		return err
 	}
-	if p.beats++; path.Fired {
+	if p.beats++; path.Fired || !onTime {
 		p.fired, p.beats = t, 0
 	}
 	kind := p.judge(t, deadline)
@@ -101,7 +122,7 @@ func (p *nonlinearPlant) finish(t float64) error {
 // follow records the steps and the cost between the last sample and time t. It also
 // returns the time at which the trigger first fired or the heartbeat came, if either did.
 func (p *nonlinearPlant) follow(t float64) (path *cetc.Trajectory, deadline float64, err error) {
-	if path = p.planned; path == nil {
+	if path = p.planned; path == nil || before(p.dueAt, t) {
 		if path, err = p.integrate(t - p.sampled); err != nil {
 			return nil, 0, err
 		}

@@ -15,9 +15,11 @@ type Result struct {
 	// Until is the time that the run reached. If that is short of the time asked
 	// for, a warning says why.
 	Until float64
-	// Hold and Channels are what collisions were counted with.
+	// Hold and Channels are what collisions were counted with. Hold is the longest of the loops'.
 	Hold     float64
 	Channels int
+	// OnCollision says what became of a sample that found no free channel.
+	OnCollision Arbitration
 	// Scheduled is set if a scheduler chose the samples.
 	Scheduled  bool
 	Loops      []Trace
@@ -30,21 +32,26 @@ type Trace struct {
 	Name string
 	// StateNames is nil unless the loop names its states.
 	StateNames []string
-	// Times ascends from 0 to the end of the run. It has every sample, every check
+	// Phase is the time at which the loop started, and Hold that for which its samples took a channel.
+	Phase, Hold float64
+	// Times ascends from the phase to the end of the run. It has every sample, every check
 	// of a linear loop, and even steps of a nonlinear one.
 	Times []float64
 	// States has the true state at each of the Times. Held and Inputs have the
 	// held state and the input from that time on. Equal rows may share memory.
 	States, Held, Inputs [][]float64
-	// Samples leaves out the one at time 0.
+	// Samples has those that arrived, but for the one at the phase.
 	Samples []Sample
+	// Lost has the times of the transmissions that did not arrive, and Dropped those of the samples
+	// that were not sent for want of a channel.
+	Lost, Dropped []float64
 	// Missed has the times at which the trigger fired, or the heartbeat passed,
 	// without a sample. It has the first such time after each sample.
 	Missed []float64
 	// Left is set if a nonlinear loop's state was outside its box, first at LeftAt.
 	Left   bool
 	LeftAt float64
-	// Cost is the integral of xᵀQx + uᵀRu from 0 to the end of the run, with the
+	// Cost is the integral of xᵀQx + uᵀRu from the phase to the end of the run, with the
 	// weights of the loop. It is +Inf if it overflows.
 	Cost float64
 }
@@ -77,8 +84,8 @@ const (
 	Late    Kind = "late"
 )
 
-// A Collision is a time at which transmissions start and leave more under way
-// than there are channels.
+// A Collision is a time at which a loop asks for a channel, and more transmissions are then
+// under way or asked for than there are channels.
 type Collision struct {
 	Time float64 `json:"time"`
 	// Loops indexes the loops whose transmissions overlap. A loop can collide with
@@ -110,6 +117,14 @@ func (r *Result) Missed() int {
 	return missed
 }
 
+// failures counts the samples of all loops that did not arrive.
+func (r *Result) failures() (lost, dropped int) {
+	for _, t := range r.Loops {
+		lost, dropped = lost+len(t.Lost), dropped+len(t.Dropped)
+	}
+	return lost, dropped
+}
+
 // String summarises the run in one line, and one more for each loop.
 func (r *Result) String() string {
 	if r == nil || len(r.Loops) == 0 {
@@ -125,7 +140,11 @@ func (r *Result) String() string {
 	if len(r.Loops) > 1 || len(r.Collisions) > 0 {
 		text += wording.Count(len(r.Collisions), "collision") + ", "
 	}
-	lines := []string{text + wording.Count(r.Missed(), "missed deadline")}
+	text += wording.Count(r.Missed(), "missed deadline")
+	if lost, dropped := r.failures(); lost > 0 || dropped > 0 {
+		text += ", " + wording.Count(lost+dropped, "sample") + " lost or dropped"
+	}
+	lines := []string{text}
 	for _, t := range r.Loops {
 		lines = append(lines, "  "+t.String())
 	}
@@ -141,7 +160,13 @@ func (t Trace) String() string {
 		}
 	}
 	if n := len(t.Samples); n > 0 {
-		text += fmt.Sprintf(", %.3g s apart on average", t.Samples[n-1].Time/float64(n))
+		text += fmt.Sprintf(", %.3g s apart on average", (t.Samples[n-1].Time-t.Phase)/float64(n))
+	}
+	if len(t.Lost) > 0 {
+		text += "; " + wording.Grouped(strconv.Itoa(len(t.Lost))) + " lost"
+	}
+	if len(t.Dropped) > 0 {
+		text += "; " + wording.Grouped(strconv.Itoa(len(t.Dropped))) + " dropped"
 	}
 	if n := len(t.States); n > 0 {
 		text += fmt.Sprintf("; |x| from %.3g to %.3g", norm(t.States[0]), norm(t.States[n-1]))

@@ -1,11 +1,12 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
+	"math/rand/v2"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
@@ -20,6 +21,8 @@ import (
 type plant interface {
 	// due returns the time of the next sample if no scheduler steps in.
 	due() (float64, error)
+	// checkAfter returns its first check after a time, or 0 if it has no checks.
+	checkAfter(t float64) (float64, error)
 	// sample runs on to time t and samples. finish runs on to t and stops.
 	sample(t float64) error
 	finish(t float64) error
@@ -39,8 +42,8 @@ func (h halt) Error() string { return string(h) }
 const progressSteps = 100
 
 type runner struct {
-	options  Options
-	plants   []plant
+	options Options
+	bus
 	now      float64
 	warnings []string
 	stage    *progress.Stage
@@ -62,20 +65,19 @@ func Run(ctx context.Context, loops []Loop, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Until: options.Until, Scheduled: options.Scheduler != nil}
-	if result.Hold, result.Channels, err = channelRules(loops, options); err != nil {
+	result := &Result{Until: options.Until, Scheduled: options.Scheduler != nil, OnCollision: cmp.Or(options.OnCollision, Ignore)}
+	if result.Channels, err = channelRules(loops, options); err != nil {
 		return nil, err
 	}
-	r := &runner{options: options, warnings: mismatches(loops, options), stage: progress.Start(ctx, "simulating", progressSteps)}
+	for _, l := range loops {
+		result.Hold = max(result.Hold, l.Hold)
+	}
+	r := &runner{options: options, bus: bus{channels: result.Channels, arbitration: result.OnCollision, loss: options.Loss}, warnings: mismatches(loops, options), stage: progress.Start(ctx, "simulating", progressSteps)}
 	defer r.stage.Finish()
 	if err := r.start(loops); err != nil {
 		return nil, err
 	}
-	drive := r.runFreely
-	if result.Scheduled {
-		drive = r.runScheduled
-	}
-	if err := drive(ctx); err != nil {
+	if err := r.run(ctx); err != nil {
 		reason, halted := errors.AsType[halt](err)
 		if !halted {
 			return nil, err
@@ -86,88 +88,71 @@ func Run(ctx context.Context, loops []Loop, options Options) (*Result, error) {
 	if result.Loops, err = r.finish(result.Until); err != nil {
 		return nil, err
 	}
-	result.Collisions = collide(result.Loops, result.Hold, result.Channels)
+	result.Collisions = r.collisions
 	result.Warnings = r.warnings
 	return result, nil
 }
 
 func (r *runner) start(loops []Loop) error {
-	for _, l := range loops {
-		var p plant
+	for i, l := range loops {
+		s := &station{phase: l.Phase, hold: l.Hold, losses: rand.New(rand.NewPCG(r.options.Seed, uint64(i)))}
 		var err error
 		if linear, ok := l.Plant.(*petc.Loop); ok {
-			p, err = newLinearPlant(l, linear)
+			s.plant, err = newLinearPlant(l, linear)
 			if r.options.Scheduler == nil { // a scheduler has its loops' warnings
 				for _, warning := range linear.Warnings() {
 					r.warnings = append(r.warnings, l.Name+": "+warning)
 				}
 			}
 		} else {
-			p, err = newNonlinearPlant(l, l.Plant.(*cetc.Loop), r.options)
+			s.plant, err = newNonlinearPlant(l, l.Plant.(*cetc.Loop), r.options)
 		}
 		if err != nil {
-			return blame(p, err)
+			return s.blame(err)
 		}
-		p.trace().StateNames = l.Plant.(interface{ StateNames() []string }).StateNames()
-		r.plants = append(r.plants, p)
+		s.trace().StateNames = l.Plant.(interface{ StateNames() []string }).StateNames()
+		r.stations = append(r.stations, s)
 	}
 	return nil
 }
 
-// runFreely takes the loops' own samples in the order of time, so that all loops
-// have come equally far if the run ends early.
-func (r *runner) runFreely(ctx context.Context) (err error) {
-	due := make([]float64, len(r.plants))
-	for i, p := range r.plants {
-		if due[i], err = p.due(); err != nil {
-			return blame(p, err)
+func (r *runner) run(ctx context.Context) error {
+	if r.options.Scheduler == nil {
+		t, err := newTriggers(r.stations)
+		if err != nil {
+			return err
 		}
+		return r.drive(ctx, t)
 	}
+	d, err := newDispatcher(r.stations, r.options)
+	if err != nil {
+		return err
+	}
+	defer func() { r.warnings = append(r.warnings, d.stepper.Warnings()...) }()
+	return r.drive(ctx, d)
+}
+
+// drive takes all samples in the order of time, so that all loops have come equally far if the
+// run ends early.
+func (r *runner) drive(ctx context.Context, by sampler) error {
+	sample := func(loop int) error { return r.stations[loop].blame(r.stations[loop].sample(by.clock(loop, r.now))) }
 	for {
-		next := slices.Min(due)
+		next := min(by.next(), r.nextGrant())
 		if math.IsInf(next, 1) || before(r.options.Until, next) {
 			return nil
 		}
 		if err := r.advance(ctx, next); err != nil {
 			return err
 		}
-		i := slices.Index(due, next)
-		if err = r.plants[i].sample(next); err == nil {
-			due[i], err = r.plants[i].due()
+		requests := by.requests(next)
+		arrived, err := r.serve(next, requests, sample)
+		if err == nil {
+			err = by.served(next, requests, arrived)
 		}
 		if err != nil {
-			return blame(r.plants[i], err)
-		}
-	}
-}
-
-// runScheduled samples a loop only when the scheduler says so.
-func (r *runner) runScheduled(ctx context.Context) error {
-	states := make([][]float64, len(r.plants))
-	for i, p := range r.plants {
-		states[i] = p.trace().States[0] // as the user gave it, since an error names it
-	}
-	stepper, err := r.options.Scheduler.Start(states, r.options.Policy)
-	if err != nil {
-		return err
-	}
-	defer func() { r.warnings = append(r.warnings, stepper.Warnings()...) }()
-	ticks := newGrid(r.options.Scheduler.Tick())
-	for n := range ticks.count(r.options.Until) {
-		if err := r.advance(ctx, ticks.time(n+1)); err != nil {
 			return err
 		}
-		for _, i := range stepper.Next() {
-			if err := r.plants[i].sample(r.now); err != nil {
-				return blame(r.plants[i], err)
-			}
-			states[i] = r.plants[i].measured()
-		}
-		if _, err := stepper.Step(states); err != nil {
-			return fmt.Errorf("at %.6g s: %w", r.now, err)
-		}
 	}
-	return nil
 }
 
 // advance moves the run's time on to t, unless the run has to end.
@@ -182,8 +167,8 @@ func (r *runner) advance(ctx context.Context, t float64) error {
 		return halt("the time limit has passed")
 	}
 	points := 0
-	for _, p := range r.plants {
-		points += len(p.trace().Times)
+	for _, s := range r.stations {
+		points += len(s.lost) + len(s.dropped) + len(s.trace().Times)
 	}
 	if points > maxPoints {
 		return halt("it has reached the limit of " + wording.Count(maxPoints, "point"))
@@ -197,13 +182,15 @@ func (r *runner) advance(ctx context.Context, t float64) error {
 }
 
 func (r *runner) finish(t float64) ([]Trace, error) {
-	traces := make([]Trace, len(r.plants))
-	for i, p := range r.plants {
-		if err := p.finish(t); err != nil {
-			return nil, blame(p, err)
+	traces := make([]Trace, len(r.stations))
+	for i, s := range r.stations {
+		if before(s.phase, t) {
+			if err := s.finish(t - s.phase); err != nil {
+				return nil, s.blame(err)
+			}
 		}
-		traces[i] = *p.trace()
-		if traces[i].Cost = p.cost(); math.IsInf(traces[i].Cost, 1) {
+		s.trace().Cost = s.cost()
+		if traces[i] = s.report(t); math.IsInf(traces[i].Cost, 1) {
 			r.warnings = append(r.warnings, fmt.Sprintf("the cost of %s overflows: it is too large for a float", traces[i].Name))
 		}
 		if traces[i].Left {
@@ -214,11 +201,14 @@ func (r *runner) finish(t float64) ([]Trace, error) {
 	return traces, nil
 }
 
-// blame adds to an error the loop and the time at which it came up.
-func blame(p plant, err error) error {
-	trace, t := p.trace(), 0.0
+// blame adds to an error, if there is one, the loop and the time at which it came up.
+func (s *station) blame(err error) error {
+	if err == nil {
+		return nil
+	}
+	trace, t := s.trace(), 0.0
 	if n := len(trace.Samples); n > 0 {
 		t = trace.Samples[n-1].Time
 	}
-	return fmt.Errorf("%s, after its sample at %.6g s: %w", trace.Name, t, err)
+	return fmt.Errorf("%s, after its sample at %.6g s: %w", trace.Name, s.onBus(t), err)
 }

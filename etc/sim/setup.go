@@ -31,8 +31,13 @@ type Loop struct {
 	// Plant need not be the loop that a scheduler or a strategy was made for, if it
 	// has that loop's size and period. The run then shows what the mismatch does.
 	Plant Plant
-	// Start is the state at time 0.
+	// Start is the state at the phase.
 	Start []float64
+	// Phase is the time at which the loop starts with a fresh sample, and from which its checks
+	// are counted. Under a scheduler, 0 means the scheduler's.
+	Phase float64
+	// Hold, unless it is 0, takes the place of the options' for this loop.
+	Hold float64
 	// Disturbance drives a nonlinear loop. If it is nil, each disturbance stays at
 	// the centre of its box.
 	Disturbance cetc.Signal
@@ -54,6 +59,12 @@ type Options struct {
 	// Channels is the number of transmissions that may overlap. 0 means the
 	// scheduler's, or else 1.
 	Channels int
+	// OnCollision is Ignore if empty.
+	OnCollision Arbitration
+	// Loss is the probability that a transmission does not arrive, though it takes its channel.
+	// Seed decides which do not.
+	Loss float64
+	Seed uint64
 	// Step is the time between the recorded points of a nonlinear loop. It has no
 	// bearing on accuracy. 0 means Until/2000.
 	Step float64
@@ -73,6 +84,12 @@ func (o Options) check() error {
 	}
 	if o.Channels < 0 {
 		return badinput.Fieldf("channels", "there must be at least 1 channel, not %d", o.Channels)
+	}
+	if !(o.Loss >= 0 && o.Loss < 1) {
+		return badinput.Fieldf("loss", "the loss is a probability from 0 up to, but not, 1; it cannot be %v", o.Loss)
+	}
+	if !slices.Contains([]Arbitration{"", Ignore, Queue, Drop}, o.OnCollision) {
+		return badinput.Fieldf("on-collision", "a collision can ignore, queue or drop a sample, not %q", o.OnCollision)
 	}
 	return nil
 }
@@ -143,6 +160,10 @@ func (l Loop) check() error {
 			l.Name, wording.Count(l.Plant.Dim(), "state"), wording.Count(len(l.Start), "number"))
 	case !dense.Finite(l.Start...):
 		return badinput.Fieldf("x0", "the starting state %v of %s is not finite", l.Start, l.Name)
+	case !(l.Phase >= 0 && l.Phase < math.Inf(1)):
+		return badinput.Fieldf("phases", "the phase of %s must be a number of seconds from 0 up, not %v", l.Name, l.Phase)
+	case !(l.Hold >= 0 && l.Hold < math.Inf(1)):
+		return badinput.Fieldf("holds", "the holding time of %s must be a positive number of seconds, not %v", l.Name, l.Hold)
 	case l.Strategy != nil && !alike(l.Plant, bare(l.Strategy.Loop())):
 		return badinput.Fieldf("strategy", "a strategy needs a linear loop of the size and period that it was made for, "+
 			"which %s is not", l.Name)
@@ -204,8 +225,9 @@ func (l Loop) leastPoints(options Options) float64 {
 	return options.Until / period(l.Plant)
 }
 
+// checkScheduler also gives the loops its phases.
 func checkScheduler(loops []Loop, options Options) error {
-	models := options.Scheduler.Models()
+	models, phases := options.Scheduler.Models(), options.Scheduler.Phases()
 	if len(models) != len(loops) {
 		return badinput.Errorf("the scheduler is for %s, but the run has %d", wording.Count(len(models), "loop"), len(loops))
 	}
@@ -216,6 +238,9 @@ func checkScheduler(loops []Loop, options Options) error {
 		if !alike(l.Plant, bare(models[i])) {
 			return badinput.Errorf("%s differs in kind, size or period from the scheduler's loop %d", l.Name, i+1)
 		}
+		if loops[i].Phase = phases[i]; l.Phase != 0 && !sameTime(l.Phase, phases[i]) {
+			return badinput.Fieldf("phases", "%s has the phase %v s, but the scheduler was made for %v s", l.Name, l.Phase, phases[i])
+		}
 	}
 	if ticks := options.Until / options.Scheduler.Tick(); ticks > maxTicks {
 		return badinput.Fieldf("until", "a run of %v s takes %.3g ticks of the scheduler, but the limit is %s",
@@ -224,29 +249,50 @@ func checkScheduler(loops []Loop, options Options) error {
 	return nil
 }
 
-// channelRules fills in the defaults of the holding time and the channels.
-func channelRules(loops []Loop, options Options) (hold float64, channels int, err error) {
+// channelRules gives each loop its holding time, and returns the number of channels.
+func channelRules(loops []Loop, options Options) (channels int, err error) {
 	if s := options.Scheduler; s != nil {
-		return cmp.Or(options.Hold, newGrid(s.Tick()).time(s.Hold())), cmp.Or(options.Channels, s.Channels()), nil
+		for i, ticks := range s.Holds() {
+			loops[i].Hold = cmp.Or(loops[i].Hold, options.Hold, newGrid(s.Tick()).time(ticks))
+		}
+		return cmp.Or(options.Channels, s.Channels()), nil
 	}
-	channels = max(options.Channels, 1)
-	if options.Hold > 0 {
-		return options.Hold, channels, nil
+	hold := options.Hold
+	if hold == 0 && slices.ContainsFunc(loops, func(l Loop) bool { return l.Hold == 0 }) {
+		if hold, err = defaultHold(loops, options); err != nil {
+			return 0, err
+		}
 	}
-	periods := make([]float64, len(loops))
-	for i, l := range loops {
+	for i := range loops {
+		loops[i].Hold = cmp.Or(loops[i].Hold, hold)
+	}
+	return max(options.Channels, 1), nil
+}
+
+// defaultHold returns the tick that a scheduler would have.
+func defaultHold(loops []Loop, options Options) (float64, error) {
+	var periods, phases []float64
+	for _, l := range loops {
 		if loop, nonlinear := l.Plant.(*cetc.Loop); nonlinear {
-			periods[i] = loop.System().Period
+			periods = append(periods, loop.System().Period)
 		} else {
-			periods[i] = period(l.Plant)
+			periods = append(periods, period(l.Plant))
+		}
+		if l.Phase > 0 {
+			phases = append(phases, l.Phase)
 		}
 	}
 	switch {
+	case len(loops) == 1 && periods[0] == 0 && options.Loss > 0:
+		return 0, badinput.Fieldf("hold", "a nonlinear loop sends a lost sample again after one holding time, so it needs one")
 	case len(loops) == 1:
-		return periods[0], channels, nil
+		return periods[0], nil
 	case slices.Contains(periods, 0):
-		return 0, 0, badinput.Fieldf("hold", "a nonlinear loop samples at any time, so counting its collisions needs a holding time")
+		return 0, badinput.Fieldf("hold", "a nonlinear loop samples at any time, so counting its collisions needs a holding time")
 	}
-	hold, err = sched.CommonTick(periods...)
-	return hold, channels, err
+	hold, err := sched.CommonTick(append(periods, phases...)...)
+	if err != nil && phases != nil {
+		return 0, badinput.Fieldf("hold", "the periods and the phases have no usable common tick, so counting collisions needs a holding time")
+	}
+	return hold, err
 }

@@ -64,7 +64,7 @@ warning say why, and the rest is kept.`,
 
 // validate refuses flags that would have no effect, or could only fail after the work.
 func (f *reportFlags) validate(cmd *cobra.Command, files []string) error {
-	idle := []string{"hold", "channels", "tick", "method", "late", "repay", "memory"}
+	idle := slices.Concat(busFlags, searchFlags)
 	if i := slices.IndexFunc(idle, cmd.Flags().Changed); i >= 0 && len(files) == 1 {
 		return badinput.Errorf("--%s has no effect on one loop", idle[i])
 	}

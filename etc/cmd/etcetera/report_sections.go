@@ -146,6 +146,7 @@ func (r *report) networkParts(network etc.NetworkOfLoops) []card.Part {
 	}
 	parts := []card.Part{reportPart("Scheduling", card.Card{Summary: strings.Join(order, ", ")}, reportCard(result, err))}
 	if err == nil && result.Scheduler != nil {
+		network = network.Phases(result.Phases...) // for both runs
 		parts = append(parts, r.runPart("Simulation under the scheduler", network.Under(result.Scheduler)))
 	}
 	return append(parts, r.runPart("Simulation without a scheduler", network.WithoutScheduler()))

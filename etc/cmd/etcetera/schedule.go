@@ -10,6 +10,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc"
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )
 
@@ -27,11 +28,16 @@ twice for two copies of its loop. The scheduler samples loops early so that no
 transmissions collide and no loop passes its deadline. Where it can, it keeps to
 samples under which the linear loops are proved stable; the summary says which are.
 
+All checks start at time 0, unless --stagger or --phases shifts them: give one of
+those where a transmission is shorter than a checking period. A large network
+gets a reservation scheduler, which books each sample as late as it can.
+
 The verdict is "schedulable" if that works from every combination of starting
 regions, "partly" if from some, "unschedulable" if from none, and "undecided"
 if time or memory ran out. The exit status is 0 for all four.`,
 		Example: `  etcetera schedule first.txt second.txt
-  etcetera schedule first.txt first.txt second.txt --hold 0.02 --c bus.c --name bus`,
+  etcetera schedule first.txt first.txt second.txt --hold 0.02 --c bus.c --name bus
+  etcetera schedule loops/*.txt --bitrate 500000 --frame 135 --stagger`,
 		Args: someFiles,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := files.validate(cmd, args); err != nil {
@@ -48,7 +54,7 @@ if time or memory ran out. The exit status is 0 for all four.`,
 				return err
 			}
 			printed := *r
-			printed.Warnings = slices.Concat(r.Warnings, network.holdWarnings(r.Scheduler), files.regionWarnings(r.Scheduler))
+			printed.Warnings = slices.Concat(r.Warnings, network.holdWarnings(r.Scheduler), files.regionWarnings(r.Scheduler), files.sizeWarnings(r.Scheduler))
 			if work.json {
 				printed.Scheduler = nil // -o saves it
 			}
@@ -64,64 +70,12 @@ if time or memory ran out. The exit status is 0 for all four.`,
 	return cmd
 }
 
-// networkFlags are the flags that describe the channels and the search for a scheduler.
-type networkFlags struct {
-	hold, tick            float64
-	channels, late, repay int
-	method                string
-	memory                uint32 // MiB
-	given                 func(flag string) bool
-}
-
-func (f *networkFlags) register(cmd *cobra.Command) {
-	flags := cmd.Flags()
-	flags.Float64Var(&f.hold, "hold", 0, "a sample holds a channel for this many `seconds` (default: one tick)")
-	flags.IntVar(&f.channels, "channels", 1, "`N` transmissions may overlap")
-	flags.Float64Var(&f.tick, "tick", 0, "the scheduler decides every so many `seconds` (default: from the loops)")
-	flags.StringVar(&f.method, "method", "auto", "the `method`: auto, explicit, symbolic, refined, cyclic or overload")
-	flags.IntVar(&f.late, "late", 0, "allow `L` late checks in a row")
-	flags.IntVar(&f.repay, "repay", 1, "each late check is earned back by `R` timely ones")
-	flags.Uint32Var(&f.memory, "memory", 1024, "give up a game that needs more than this many `MiB`")
-	f.given = flags.Changed
-}
-
-func (f *networkFlags) validate() error {
-	if f.given("repay") && f.late == 0 {
-		return badinput.Errorf("--repay has no effect without --late")
-	}
-	return nil
-}
-
-// network loads the loops and applies the flags.
-func (f *networkFlags) network(cmd *cobra.Command, files []string) (etc.NetworkOfLoops, error) {
-	if err := f.validate(); err != nil {
-		return etc.NetworkOfLoops{}, err
-	}
-	loops, err := loadLoops(cmd, files...)
-	if err != nil {
-		return etc.NetworkOfLoops{}, err
-	}
-	return f.of(loops), nil
-}
-
-// of applies the flags to a network of the given loops.
-func (f *networkFlags) of(loops []etc.Loop) etc.NetworkOfLoops {
-	n := etc.Network(loops...).Channels(f.channels).Method(sched.Method(f.method)).Late(f.late, f.repay).MemoryLimit(int64(f.memory) << 20)
-	if f.given("hold") {
-		n = n.Hold(f.hold)
-	}
-	if f.given("tick") {
-		n = n.Tick(f.tick)
-	}
-	return n
-}
-
 // holdWarnings tells when the holding time comes from the default tick of nonlinear
 // loops, which is chosen so short that they fit.
 func (f *networkFlags) holdWarnings(s *sched.Scheduler) []string {
 	models := s.Models()
 	isNonlinear := func(m sched.Model) bool { _, is := m.(*cetc.Model); return is }
-	if f.given("hold") || f.given("tick") || len(models) <= s.Channels() || !slices.ContainsFunc(models, isNonlinear) {
+	if slices.ContainsFunc(holdFlags, f.given) || f.given("tick") || len(models) <= s.Channels() || !slices.ContainsFunc(models, isNonlinear) {
 		return nil
 	}
 	return []string{fmt.Sprintf("the verdict assumes that a sample takes the channel for only %.6g s, a time chosen to suit the loops: give yours with --hold", s.Tick())}
@@ -161,6 +115,26 @@ func (f *schedulerFiles) regionWarnings(s *sched.Scheduler) (warnings []string) 
 		}
 	}
 	return warnings
+}
+
+// manyStates is the number of wait-trigger states that take about 64 kB in exported code.
+const manyStates = 3000
+
+// sizeWarnings tells when the exported tables are too large for a microcontroller, and need not be.
+func (f *schedulerFiles) sizeWarnings(s *sched.Scheduler) []string {
+	if !s.MostPermissive() || f.c == "" {
+		return nil
+	}
+	states, seen := 0, map[*sched.WaitTrigger]bool{}
+	for i := range s.Models() {
+		if w := s.WaitTrigger(i); !seen[w] {
+			states, seen[w] = states+len(w.States()), true
+		}
+	}
+	if states <= manyStates {
+		return nil
+	}
+	return []string{fmt.Sprintf("the C file has tables for %s: if they are too large, try --method reservation, which needs none", wording.Count(states, "state"))}
 }
 
 func (f *schedulerFiles) write(cmd *cobra.Command, s *sched.Scheduler) error {

@@ -26,7 +26,8 @@ type simulateFlags struct {
 	network                                   networkFlags
 	period                                    periodFlag
 	x0, scheduler, strategy, disturbance, csv string
-	until                                     float64
+	onCollision                               string
+	until, loss                               float64
 	unscheduled                               bool
 	seed                                      uint64
 }
@@ -45,10 +46,13 @@ none for the start, they run without one, and a warning says why. With
 --period every loop samples by a clock, and the files need no trigger.
 
 Collisions and missed deadlines are counted from the real plants and triggers,
-whoever chooses the samples. Each loop's cost is the integral of x'Qx + u'Ru
-over the run, with the weights of its file's "Cost: Q, R", or else identities.`,
+whoever chooses the samples. With --on-collision and --loss they have
+consequences: a sample then comes late or not at all. Each loop's cost is the
+integral of x'Qx + u'Ru over the run, with the weights of its file's
+"Cost: Q, R", or else identities.`,
 		Example: `  etcetera simulate first.txt second.txt --x0 "1 1; 1 -1" --until 5 --csv run.csv
   etcetera simulate first.txt second.txt --x0 "1 1; 1 -1" --until 5 --no-scheduler
+  etcetera simulate first.txt second.txt --x0 "1 1; 1 -1" --until 5 --no-scheduler --on-collision drop --loss 0.05
   etcetera simulate first.txt --x0 "1 1" --until 5 --period 0.1
   etcetera simulate disturbed.txt --x0 "1 1" --until 2 --disturbance "0.1*sin(20*t)"`,
 		Args: func(cmd *cobra.Command, args []string) error {
@@ -61,7 +65,9 @@ over the run, with the weights of its file's "Cost: Q, R", or else identities.`,
 	flags.Float64Var(&f.until, "until", 0, "simulate for this many `seconds`")
 	flags.BoolVar(&f.unscheduled, "no-scheduler", false, "let every loop sample by its own trigger")
 	flags.StringVar(&f.scheduler, "scheduler", "", "use the scheduler saved in `FILE`")
-	flags.Uint64Var(&f.seed, "seed", 0, "pick safe actions at random from seed `N` (default: sample as late as possible)")
+	flags.Uint64Var(&f.seed, "seed", 0, "pick safe actions at random from seed `N` (default: sample as late as possible); with --loss, seed only the losses")
+	flags.Float64Var(&f.loss, "loss", 0, "lose each transmission with the probability `P`")
+	flags.StringVar(&f.onCollision, "on-collision", "ignore", "`what` to do with a sample that finds no free channel: ignore, queue or drop")
 	flags.StringVar(&f.strategy, "strategy", "", "sample one linear loop by the strategy saved in `FILE`")
 	flags.StringVar(&f.disturbance, "disturbance", "", "the disturbances as `expressions` in t, with , within a loop and ; between loops")
 	flags.StringVar(&f.csv, "csv", "", "write the states and inputs to `FILE`")
@@ -75,20 +81,22 @@ over the run, with the weights of its file's "Cost: Q, R", or else identities.`,
 
 // validate refuses the flags that would have no effect on this kind of run.
 func (f *simulateFlags) validate(cmd *cobra.Command, files []string) error {
-	search := []string{"method", "late", "repay", "memory"}
 	var kind string
-	var idle []string
+	var idle, seed []string
+	if !cmd.Flags().Changed("loss") {
+		seed = []string{"seed"}
+	}
 	switch {
 	case f.period.given():
-		kind, idle = "with --period", append(search, "seed", "scheduler", "strategy")
+		kind, idle = "with --period", slices.Concat(searchFlags, seed, []string{"scheduler", "strategy"})
 	case f.strategy != "" && len(files) > 1:
 		return badinput.Errorf("--strategy is for one loop, not %d", len(files))
 	case f.strategy != "":
-		kind, idle = "with --strategy", append(search, "seed", "scheduler", "tick", "hold", "channels", "disturbance")
+		kind, idle = "with --strategy", slices.Concat(searchFlags, busFlags, []string{"seed", "scheduler", "disturbance", "loss", "on-collision"})
 	case f.scheduler != "":
-		kind, idle = "with --scheduler", append(search, "tick")
+		kind, idle = "with --scheduler", slices.Concat(searchFlags, []string{"tick", "stagger", "phases"})
 	case f.unscheduled || len(files) == 1:
-		kind, idle = "without a scheduler", append(search, "seed")
+		kind, idle = "without a scheduler", slices.Concat(searchFlags, seed)
 	}
 	if i := slices.IndexFunc(idle, cmd.Flags().Changed); i >= 0 {
 		return badinput.Errorf("--%s has no effect %s", idle[i], kind)
@@ -136,7 +144,8 @@ func (f *simulateFlags) simulateStrategy(cmd *cobra.Command, files []string, x0 
 	return result, err
 }
 
-// load returns the network of the files' loops. Clocks leave a scheduler no choice.
+// load returns the network of the files' loops. Clocks leave a scheduler no choice, and
+// are staggered evenly.
 func (f *simulateFlags) load(cmd *cobra.Command, files []string) (n etc.NetworkOfLoops, err error) {
 	if !f.period.given() {
 		return f.network.network(cmd, files)
@@ -145,10 +154,14 @@ func (f *simulateFlags) load(cmd *cobra.Command, files []string) (n etc.NetworkO
 	if err != nil {
 		return n, err
 	}
+	phases := make([]float64, len(loops))
 	for i, loop := range loops {
-		loops[i] = f.period.apply(loop)
+		loops[i], phases[i] = f.period.apply(loop), f.period.seconds*float64(i)/float64(len(loops))
 	}
-	return f.network.of(loops).WithoutScheduler(), nil
+	if n = f.network.of(loops).WithoutScheduler(); f.network.stagger {
+		n = n.Phases(phases...)
+	}
+	return n, f.network.validate()
 }
 
 func (f *simulateFlags) simulateNetwork(cmd *cobra.Command, files []string, x0 [][]float64) (*sim.Result, error) {
@@ -168,7 +181,9 @@ func (f *simulateFlags) simulateNetwork(cmd *cobra.Command, files []string, x0 [
 	if f.unscheduled {
 		n = n.WithoutScheduler()
 	}
-	if cmd.Flags().Changed("seed") {
+	if n = n.OnCollision(sim.Arbitration(f.onCollision)); cmd.Flags().Changed("loss") {
+		n = n.Loss(f.loss, f.seed)
+	} else if cmd.Flags().Changed("seed") {
 		n = n.Policy(sched.Random(f.seed))
 	}
 	if n, err = disturb(n, f.disturbance, len(files)); err != nil {

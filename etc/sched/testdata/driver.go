@@ -41,12 +41,17 @@ func main() {
 		if _, err := fmt.Fscan(in, &action); err != nil {
 			return
 		}
-		latest := 0
-		for latest < 1<<bus.Loops && unpack(latest) != s.Choose() {
-			latest++
+		latest, first, end := 0, 0, 1<<bus.Loops
+		for i, chosen := range s.Choose() {
+			if chosen {
+				latest |= 1 << uint(i)
+			}
+		}
+		if bus.Loops > 8 {
+			first, end = latest&^1, latest&^1+2
 		}
 		fmt.Print("\nlatest ", latest, " safe")
-		for mask := 0; mask < 1<<bus.Loops; mask++ {
+		for mask := first; mask < end; mask++ {
 			if s.Safe(unpack(mask)) {
 				fmt.Print(" ", mask)
 			} else if s.Advance(unpack(mask), [bus.Loops]int{}) != -1 {

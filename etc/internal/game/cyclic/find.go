@@ -21,7 +21,7 @@ const (
 func Find(n Network) *Plan {
 	unit, shortest, longest := 1, MaxLength, 0
 	for _, need := range n.Needs {
-		if need.Deadline < n.Hold {
+		if need.Deadline < max(need.Hold, need.Least, 1) {
 			return nil
 		}
 		if unit = unit / gcd(unit, need.Check) * need.Check; unit > MaxLength {
@@ -51,12 +51,14 @@ type frame struct {
 	length  int
 	gap     func(Need) int // the longest that a loop is given
 	samples int            // at the least
+	held    int            // the ticks for which those take a channel
 }
 
 func (n Network) frame(length int, gap func(Need) int) frame {
 	f := frame{length: length, gap: gap}
 	for _, need := range n.Needs {
-		f.samples += (length-1)/gap(need) + 1
+		samples := (length-1)/gap(need) + 1
+		f.samples, f.held = f.samples+samples, f.held+samples*need.Hold
 	}
 	return f
 }
@@ -88,9 +90,11 @@ func (n Network) improve(best *Plan, frames []frame) *Plan {
 	slices.SortStableFunc(frames, byLoad)
 	s := search{Network: n, probes: maxProbes}
 	for _, f := range frames {
-		overfull := int64(f.samples)*int64(n.Hold) > int64(n.Channels)*int64(f.length)
-		if overfull || s.probes <= 0 || best != nil && byLoad(f, best.load()) >= 0 {
+		if s.probes <= 0 || best != nil && byLoad(f, best.load()) >= 0 {
 			break
+		}
+		if f.held > n.Channels*f.length {
+			continue
 		}
 		p := s.fill(f, 1)
 		if p == nil && n.Channels > 1 {
@@ -113,27 +117,29 @@ type search struct {
 // fill places the loops one by one, the most urgent first. It starts with some
 // channels, and opens another only for a loop that does not fit.
 func (s *search) fill(f frame, channels int) *Plan {
-	if f.length < s.Hold {
-		return nil
-	}
 	order := make([]int, len(s.Needs))
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return byDeadline(s.Needs[a], s.Needs[b]) })
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Or(byDeadline(s.Needs[a], s.Needs[b]), cmp.Compare(s.Needs[b].Hold, s.Needs[a].Hold))
+	})
 	p := &Plan{f.length, make([][]int, len(order))}
 	s.inUse, s.open, s.probes = make([]int, f.length), channels, s.probes-f.length-len(order)
 	for _, loop := range order {
-		check, gap := s.Needs[loop].Check, min(f.gap(s.Needs[loop]), f.length)
-		ticks := s.place(check, gap)
+		need := s.Needs[loop]
+		if need.Deadline = min(f.gap(need), f.length); need.Deadline < max(need.Hold, need.Least) {
+			return nil
+		}
+		ticks := s.place(need)
 		if ticks == nil && s.open < s.Channels {
 			s.open++
-			ticks = s.place(check, gap)
+			ticks = s.place(need)
 		}
 		if ticks == nil {
 			return nil
 		}
-		occupy(s.inUse, ticks, s.Hold)
+		occupy(s.inUse, ticks, need.Hold)
 		for i, tick := range ticks {
 			ticks[i] = (tick-1)%f.length + 1
 		}
@@ -143,14 +149,17 @@ func (s *search) fill(f frame, channels int) *Plan {
 	return p
 }
 
-// place returns the fewest free ticks that go round the cycle in steps of at most gap.
-func (s *search) place(check, gap int) (best []int) {
-	fewest := (len(s.inUse)-1)/gap + 1
-	for first := gap; first > 0 && len(best) != fewest; first -= check {
-		if !s.free(first) {
+// place returns the fewest free ticks that go round the cycle as a loop needs.
+func (s *search) place(need Need) (best []int) {
+	fewest, latest, step := (len(s.inUse)-1)/need.Deadline+1, need.Phase+need.Deadline, need.Check
+	if s.Stagger {
+		latest, step = need.Deadline, 1
+	}
+	for first := latest; first > latest-need.Deadline && len(best) != fewest && s.probes > 0; first -= step {
+		if need.Phase = first % need.Check; !s.free(need, first) {
 			continue
 		}
-		if ticks := s.circle(first, check, gap); ticks != nil && (best == nil || len(ticks) < len(best)) {
+		if ticks := s.circle(need, first); ticks != nil && (best == nil || len(ticks) < len(best)) {
 			best = ticks
 		}
 	}
@@ -158,14 +167,14 @@ func (s *search) place(check, gap int) (best []int) {
 }
 
 // circle steps from one tick to the latest free one in reach, until it is round.
-func (s *search) circle(first, check, gap int) []int {
-	ticks, end := []int{first}, first+len(s.inUse)
-	for last := first; end-last > gap; {
-		next := last + gap
-		for next >= last+s.Hold && (next > end-s.Hold || !s.free(next)) {
-			next -= check
+func (s *search) circle(need Need, first int) []int {
+	ticks, end, least := []int{first}, first+len(s.inUse), max(need.Least, need.Hold)
+	for last := first; end-last > need.Deadline; {
+		next := last + need.Deadline
+		for next >= last+least && (next > end-least || !s.free(need, next)) {
+			next -= need.Check
 		}
-		if next < last+s.Hold {
+		if next < last+least {
 			return nil
 		}
 		ticks, last = append(ticks, next), next
@@ -173,8 +182,12 @@ func (s *search) circle(first, check, gap int) []int {
 	return ticks
 }
 
-func (s *search) free(tick int) bool {
-	for t := tick; t < tick+s.Hold; t++ {
+// free reports whether a loop can send at a tick, in the first cycle as in all others.
+func (s *search) free(need Need, tick int) bool {
+	if since := (tick - need.Phase) % len(s.inUse); since > 0 && since < need.Least {
+		return false
+	}
+	for t := tick; t < tick+need.Hold; t++ {
 		if s.probes--; s.probes < 0 || s.inUse[t%len(s.inUse)] >= s.open {
 			return false
 		}

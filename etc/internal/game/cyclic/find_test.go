@@ -2,13 +2,14 @@ package cyclic
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
 func pinwheel(deadlines ...int) Network {
-	n := Network{Hold: 1, Channels: 1}
+	n := Network{Channels: 1}
 	for _, d := range deadlines {
-		n.Needs = append(n.Needs, Need{1, d})
+		n.Needs = append(n.Needs, Need{Check: 1, Deadline: d, Hold: 1})
 	}
 	return n
 }
@@ -16,18 +17,22 @@ func pinwheel(deadlines ...int) Network {
 // replay follows a plan tick by tick for three cycles.
 func replay(t *testing.T, n Network, p *Plan) {
 	t.Helper()
-	last, sending := make([]int, len(n.Needs)), map[int]int{}
-	for tick := 1; tick <= 3*p.Length; tick++ {
-		for i, need := range n.Needs {
-			if tick-last[i] > need.Deadline || p.Due(i, tick) && (tick%need.Check != 0 || last[i] > 0 && tick-last[i] < n.Hold) {
+	sending := map[int]int{}
+	for i := range n.Needs {
+		need := &n.Needs[i]
+		if n.Stagger {
+			need.Phase = p.Samples[i][0] % need.Check
+		}
+		last := need.Phase
+		for tick := last + 1; tick <= 3*p.Length; tick++ {
+			due, gap := slices.Contains(p.Samples[i], (tick-1)%p.Length+1), tick-last
+			if gap > need.Deadline || due != (p.After(i, tick-1) == tick) || due && (gap%need.Check != 0 || gap < need.Least || last > need.Phase && gap < need.Hold) {
 				t.Fatalf("%v fails loop %d of %v at tick %d", p, i, n, tick)
 			}
-			for held := 0; p.Due(i, tick) && held < n.Hold; held++ {
-				last[i] = tick
-				sending[tick+held]++
-			}
-			if sending[tick] > n.Channels || p.Since(i, tick) != tick-last[i] {
-				t.Fatalf("%v for %v: at tick %d, %d send and loop %d has waited %d", p, n, tick, sending[tick], i, p.Since(i, tick))
+			for held := 0; due && held < need.Hold; held++ {
+				if last, sending[tick+held] = tick, sending[tick+held]+1; sending[tick+held] > n.Channels {
+					t.Fatalf("%v for %v: too many send at tick %d", p, n, tick+held)
+				}
 			}
 		}
 	}
@@ -59,14 +64,15 @@ func TestRandomNetworks(t *testing.T) {
 		trials = 40
 	}
 	for trial := range trials {
-		n, load, plain := Network{Hold: 1, Channels: 1 + rng.IntN(2)}, 0.0, trial%2 == 0
+		n, load, plain := Network{Channels: 1 + rng.IntN(2), Stagger: trial%4 == 1}, 0.0, trial%2 == 0
 		for range 1 + rng.IntN(8) {
-			check := 1
+			need := Need{Check: 1, Hold: 1}
 			if !plain {
-				check, n.Hold = 1+rng.IntN(3), 1+rng.IntN(3)
+				need.Check, need.Hold = 1+rng.IntN(3), 1+rng.IntN(3)
+				need.Phase, need.Least = rng.IntN(need.Check), need.Check*(1+rng.IntN(3))
 			}
-			deadline := check * (2 + rng.IntN(20))
-			n.Needs, load = append(n.Needs, Need{check, deadline}), load+1/float64(deadline)
+			need.Deadline = need.Check * (2 + rng.IntN(20))
+			n.Needs, load = append(n.Needs, need), load+1/float64(need.Deadline)
 		}
 		if p := Find(n); p != nil {
 			replay(t, n, p)

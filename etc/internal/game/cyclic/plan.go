@@ -13,17 +13,22 @@ const MaxLength = 1 << 16
 
 // A Need is what one loop asks of a plan, in ticks.
 type Need struct {
-	// Check is the loop's checking period. It samples only at multiples of it.
-	Check int
-	// Deadline is the longest time allowed between samples, a multiple of Check.
-	Deadline int
+	// Check is the loop's checking period, and Phase, which is less, the time of its
+	// first sample. It samples only whole checks after that.
+	Check, Phase int
+	// Least and Deadline are the shortest and the longest time allowed between samples.
+	// Both are multiples of Check.
+	Least, Deadline int
+	// Hold is the time for which a sample takes a channel. The first sample takes none.
+	Hold int
 }
 
 // A Network is a list of needs and the channels that serve them.
 type Network struct {
-	Needs []Need
-	// Hold is the number of ticks for which a sample takes a channel.
-	Hold, Channels int
+	Needs    []Need
+	Channels int
+	// Stagger lets [Find] ignore the phases. A plan's own are its ticks modulo the checks.
+	Stagger bool
 }
 
 // A Plan repeats after Length ticks.
@@ -33,38 +38,30 @@ type Plan struct {
 	Samples [][]int `json:"samples"`
 }
 
-// Due reports whether a loop samples at a tick from 1 up.
-func (p *Plan) Due(loop, tick int) bool {
-	_, due := slices.BinarySearch(p.Samples[loop], (tick-1)%p.Length+1)
-	return due
+// After returns the first tick at which a loop samples after a given one, from 0 up.
+func (p *Plan) After(loop, tick int) int {
+	ticks, place := p.Samples[loop], tick%p.Length
+	if next, _ := slices.BinarySearch(ticks, place+1); next < len(ticks) {
+		return tick - place + ticks[next]
+	}
+	return tick - place + p.Length + ticks[0]
 }
 
-// Since returns the ticks since a loop's last sample, which may be that of time 0.
-func (p *Plan) Since(loop, tick int) int {
-	ticks, phase := p.Samples[loop], (tick-1)%p.Length+1
-	if tick < ticks[0] {
-		return tick
-	}
-	if next, _ := slices.BinarySearch(ticks, phase+1); next > 0 {
-		return phase - ticks[next-1]
-	}
-	return phase + p.Length - ticks[len(ticks)-1]
-}
-
-// Gaps returns the times between a loop's samples: from time 0 to the first, and
+// Gaps returns the times between a loop's samples: from its phase to the first, and
 // then once round the cycle.
-func (p *Plan) Gaps(loop int) []int {
-	var gaps []int
-	last := 0
-	for _, tick := range p.Samples[loop] {
-		gaps, last = append(gaps, tick-last), tick
+func (p *Plan) Gaps(loop, phase int) []int {
+	gaps := make([]int, len(p.Samples[loop])+1)
+	for i := range gaps {
+		gaps[i] = p.After(loop, phase) - phase
+		phase += gaps[i]
 	}
-	return append(gaps, gaps[0]+p.Length-last)
+	return gaps
 }
 
 // Check proves, apart from the search, that the plan meets every need and never
 // takes more channels than there are. The first cycle lacks only the transmissions
-// that wrap round from the one before, so it takes no more than the others.
+// that wrap round from the one before, or come no later than their loop's phase, so
+// it takes no more than the others.
 func (p *Plan) Check(n Network) error {
 	if p.Length < 1 || p.Length > MaxLength || len(p.Samples) != len(n.Needs) {
 		return fmt.Errorf("it must serve %d loops in 1 to %d ticks", len(n.Needs), MaxLength)
@@ -72,15 +69,15 @@ func (p *Plan) Check(n Network) error {
 	inUse := make([]int, p.Length)
 	for loop, need := range n.Needs {
 		ticks := p.Samples[loop]
-		if len(ticks) == 0 || slices.Min(ticks) < 1 || slices.Max(ticks) > p.Length {
-			return fmt.Errorf("loop %d needs samples between tick 1 and tick %d", loop+1, p.Length)
+		if len(ticks) == 0 || ticks[0] < 1 || ticks[len(ticks)-1] > p.Length || !slices.IsSorted(ticks) || len(slices.Compact(slices.Clone(ticks))) < len(ticks) {
+			return fmt.Errorf("loop %d needs samples in rising order, between tick 1 and tick %d", loop+1, p.Length)
 		}
-		for i, gap := range p.Gaps(loop) {
-			if gap > need.Deadline || gap%need.Check != 0 || i > 0 && gap < n.Hold {
+		for i, gap := range p.Gaps(loop, need.Phase) {
+			if gap < need.Least || gap > need.Deadline || gap%need.Check != 0 || i > 0 && gap < need.Hold {
 				return fmt.Errorf("loop %d cannot be sampled after %d ticks", loop+1, gap)
 			}
 		}
-		occupy(inUse, ticks, n.Hold)
+		occupy(inUse, ticks, need.Hold)
 	}
 	if most := slices.Max(inUse); most > n.Channels {
 		return fmt.Errorf("it takes %d channels at once", most)

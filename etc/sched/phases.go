@@ -1,0 +1,119 @@
+package sched
+
+import (
+	"context"
+	"slices"
+
+	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/game/booking"
+)
+
+// phaseTicks returns the phase that the options give to a loop.
+func phaseTicks(o Options, loop int, s source) (int, error) {
+	seconds := o.phase(loop)
+	period, _ := s.timing()
+	ticks, whole := wholeTicks(seconds, o.Tick)
+	switch check, _ := wholeTicks(period, o.Tick); {
+	case seconds == 0:
+		return 0, nil
+	case period == 0:
+		return 0, badinput.Fieldf("phases", "loop %d has no checks to shift, so its phase must be 0, not %v s", loop+1, seconds)
+	case seconds >= period || ticks >= check:
+		return 0, badinput.Fieldf("phases", "the phase of loop %d must be less than its checking period of %v s, not %v s", loop+1, period, seconds)
+	case !whole:
+		return 0, badinput.Fieldf("phases", "the phase of loop %d, %v s, is no whole number of ticks of %v s", loop+1, seconds, o.Tick)
+	}
+	return ticks, nil
+}
+
+// staggers reports whether the scheduler has phases to choose.
+func (n *network) staggers() bool {
+	return n.options.Stagger && len(n.loops) > 1 && slices.ContainsFunc(n.loops, func(w *WaitTrigger) bool { return w.traffic.check > 1 })
+}
+
+// phased reports whether some loop starts after time 0, or may be made to.
+func (n *network) phased() bool {
+	return n.staggers() || slices.ContainsFunc(n.loops, func(w *WaitTrigger) bool { return w.phase > 0 })
+}
+
+// spread returns the network with phases under which its loops meet seldom.
+func (n *network) spread() *network {
+	loops := n.rules(nil).Loops
+	booking.Spread(loops)
+	return n.withPhasesOf(loops)
+}
+
+// withPhasesOf returns the network with other phases. It is not unfolded if any differs.
+func (n *network) withPhasesOf(loops []booking.Loop) *network {
+	if slices.EqualFunc(n.loops, loops, func(w *WaitTrigger, l booking.Loop) bool { return w.phase == l.Phase }) {
+		return n
+	}
+	return n.remade(func(loop int, w *WaitTrigger) { w.phase = loops[loop].Phase })
+}
+
+// phases returns those of the loops, in seconds.
+func (n *network) phases() []float64 {
+	seconds := make([]float64, len(n.loops))
+	for i, w := range n.loops {
+		seconds[i] = n.seconds(w.phase)
+	}
+	return seconds
+}
+
+// staggered is Auto for loops whose phases are free, and that have no reservation scheduler
+// and no overload. It plays the game with no phases, and then with those that it has.
+func (n *network) staggered(ctx context.Context) (*Result, error) {
+	o := n.asked
+	o.Stagger = false
+	var aligned *Result
+	if plain, err := newNetwork(ctx, n.models(), o); err == nil {
+		if aligned, err = plain.auto(ctx); err == nil && aligned.Verdict == Schedulable {
+			return aligned, nil
+		}
+	}
+	r, err := n.played(ctx, Refined, fullWork(ctx))
+	if err != nil { // as when the tick is too short for a game
+		r = n.result(Undecided, Refined, "the game was not played: "+err.Error())
+	}
+	if r.Scheduler == nil && aligned != nil && aligned.Scheduler != nil {
+		return aligned, nil
+	}
+	if r.Verdict == Undecided {
+		r.Reason = "no reservation scheduler and no overload was found, and " + r.Reason
+	}
+	return r, nil
+}
+
+// qualify adds to a verdict short of Schedulable what other phases might do to it.
+func (n *network) qualify(ctx context.Context, r *Result) {
+	switch {
+	case r.Verdict == Schedulable || n.staggers() && r.Method == Overload:
+	case n.staggers() && r.Verdict == Unschedulable:
+		r.Verdict, r.Reason, r.WinningStates = Undecided, "no start wins with the phases that were tried, but others might do", nil
+	case n.staggers() && r.LosingStart != nil:
+		r.Reason += " with the phases that were tried"
+	case !n.options.Stagger:
+		r.Reason += n.ifStaggered(ctx)
+	}
+}
+
+// ifStaggered says what staggering would do, unless that is proved to be nothing.
+func (n *network) ifStaggered(ctx context.Context) string {
+	const might = "; staggered phases (--stagger) might change that"
+	o := n.asked
+	o.Stagger, o.Each = true, &PerLoop{Holds: o.each().Holds}
+	tick, err := tickOf(n.sources(), o)
+	if err != nil || len(n.loops) == 1 || !slices.ContainsFunc(n.sources(), func(s source) bool { period, _ := s.timing(); return period > 1.5*tick }) {
+		return ""
+	}
+	if ctx.Err() != nil {
+		return might
+	}
+	switch free, err := newNetwork(ctx, n.models(), o); {
+	case err != nil || free.exceedsChannelsAtAnyPhases(ctx) != "":
+		return ""
+	case free.reserved(ctx, Reservation).Verdict == Schedulable:
+		return "; with staggered phases (--stagger) every start wins"
+	}
+	return might
+}
