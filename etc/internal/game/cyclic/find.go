@@ -17,7 +17,8 @@ const (
 //
 // It first rounds the deadlines down to a common base times powers of two. Such
 // periods nest, so they pack well. It then tries cycles of other lengths, with
-// uneven gaps, that would need fewer samples.
+// uneven gaps, that would need fewer samples. If all fail, it tries the first kind
+// again, and keeps each loop off the checks of the others as far as it can.
 func Find(n Network) *Plan {
 	unit, shortest, longest := 1, MaxLength, 0
 	for _, need := range n.Needs {
@@ -36,7 +37,22 @@ func Find(n Network) *Plan {
 	for length := unit; length <= min(max(8*longest, 8*unit), MaxLength) && len(uneven) < maxLengths; length += unit {
 		uneven = append(uneven, n.frame(length, func(need Need) int { return need.Deadline }))
 	}
-	return n.improve(n.improve(nil, nested), uneven)
+	best := search{Network: n}.improve(search{Network: n}.improve(nil, nested), uneven)
+	if best == nil && !n.Stagger && unit > 1 {
+		best = search{Network: n, sought: n.sought(unit)}.improve(nil, nested)
+	}
+	return best
+}
+
+// sought returns, for each tick of a time that all checks divide, how much the loops depend on it.
+func (n Network) sought(unit int) []float64 {
+	weights := make([]float64, unit)
+	for _, need := range n.Needs {
+		for tick := need.Phase; tick < unit; tick += need.Check {
+			weights[tick] += float64(need.Check) / float64(need.Deadline)
+		}
+	}
+	return weights
 }
 
 func gcd(a, b int) int {
@@ -86,19 +102,19 @@ func (p *Plan) load() frame {
 }
 
 // improve fills the lightest frames first, for as long as one could beat the best plan.
-func (n Network) improve(best *Plan, frames []frame) *Plan {
+func (s search) improve(best *Plan, frames []frame) *Plan {
 	slices.SortStableFunc(frames, byLoad)
-	s := search{Network: n, probes: maxProbes}
+	s.probes = maxProbes
 	for _, f := range frames {
 		if s.probes <= 0 || best != nil && byLoad(f, best.load()) >= 0 {
 			break
 		}
-		if f.held > n.Channels*f.length {
+		if f.held > s.Channels*f.length {
 			continue
 		}
 		p := s.fill(f, 1)
-		if p == nil && n.Channels > 1 {
-			p = s.fill(f, n.Channels)
+		if p == nil && s.Channels > 1 {
+			p = s.fill(f, s.Channels)
 		}
 		if p != nil && (best == nil || byLoad(p.load(), best.load()) < 0) {
 			best = p
@@ -109,9 +125,11 @@ func (n Network) improve(best *Plan, frames []frame) *Plan {
 
 type search struct {
 	Network
-	inUse  []int // channels, at each tick of the cycle
-	open   int   // the channels that may be used so far
-	probes int   // left
+	inUse  []int     // channels, at each tick of the cycle
+	firsts []int     // the ticks from which a loop may go round
+	open   int       // the channels that may be used so far
+	probes int       // left
+	sought []float64 // unless it is nil, the least sought ticks are tried first
 }
 
 // fill places the loops one by one, the most urgent first. It starts with some
@@ -155,7 +173,18 @@ func (s *search) place(need Need) (best []int) {
 	if s.Stagger {
 		latest, step = need.Deadline, 1
 	}
-	for first := latest; first > latest-need.Deadline && len(best) != fewest && s.probes > 0; first -= step {
+	s.firsts = s.firsts[:0]
+	for first := latest; first > latest-need.Deadline; first -= step {
+		s.firsts = append(s.firsts, first)
+	}
+	if unit := len(s.sought); unit > 0 {
+		slices.SortStableFunc(s.firsts, func(a, b int) int { return cmp.Compare(s.sought[a%unit], s.sought[b%unit]) })
+	}
+	s.probes -= len(s.firsts)
+	for _, first := range s.firsts {
+		if len(best) == fewest || s.probes < 0 {
+			break
+		}
 		if need.Phase = first % need.Check; !s.free(need, first) {
 			continue
 		}

@@ -56,6 +56,16 @@ func TestKnownPinwheels(t *testing.T) {
 	}
 }
 
+// The loops that check at every tick must leave the even ticks to the others.
+func TestTicksAreLeftToThoseWhoNeedThem(t *testing.T) {
+	n := Network{Channels: 1, Needs: slices.Concat(pinwheel(slices.Repeat([]int{36, 44}, 14)...).Needs, slices.Repeat([]Need{{Check: 2, Deadline: 108, Hold: 1}}, 14))}
+	p := Find(n)
+	if p == nil {
+		t.Fatal("no plan")
+	}
+	replay(t, n, p)
+}
+
 // Rounding down to powers of two at most doubles the load, so half a channel always fits.
 func TestRandomNetworks(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
