@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"math/big"
 	"slices"
 	"strings"
@@ -84,7 +85,7 @@ func (l *Loop) reduce(w *written) (q *mat.Dense, rounded bool, err error) {
 	switch {
 	case errors.Is(err, expr.ErrWork):
 		return nil, false, badinput.Fieldf("trigger", "multiplying the trigger out passes the limit of %d steps; define its matrices beforehand", maxExpansion)
-	case errors.Is(err, expr.ErrUndefined):
+	case errors.Is(err, expr.ErrUndefined), err != nil && undefinedAtAPoint(condition.Entries[0], 2*l.Dim()):
 		return nil, false, badinput.Fieldf("trigger", "a number in the trigger is undefined, or overflows")
 	case errors.Is(err, expr.ErrConstant):
 		return nil, false, notQuadratic("it has an absolute threshold")
@@ -94,6 +95,16 @@ func (l *Loop) reduce(w *written) (q *mat.Dense, rounded bool, err error) {
 		return nil, false, notQuadratic(err.Error())
 	}
 	return formOf(p, 2*l.Dim()), condition.Rounded, nil
+}
+
+// undefinedAtAPoint tries one state without zeros or symmetry, where only a bad number fails.
+func undefinedAtAPoint(n *expr.Node, variables int) bool {
+	machine := expr.Compile(variables, 0, 0, n).Floats()
+	for i := range machine.In {
+		machine.In[i] = math.Sqrt(float64(2 + i))
+	}
+	machine.Run()
+	return math.IsNaN(*machine.Out(0))
 }
 
 func notQuadratic(reason string) error {

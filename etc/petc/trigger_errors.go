@@ -11,8 +11,8 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/formula"
 )
 
-// printedDigits is the share of a matrix that printing it to six digits may have changed.
-const printedDigits = 1e-5
+// The shares of a matrix that printing it to six digits, and computing it, may have changed.
+const printedDigits, computedDigits = 1e-5, 1e-12
 
 // errorBlocks returns the form [x; x̂]ᵀq[x; x̂] as xᵀ(xx)x + xᵀ(xe)e + eᵀ(ee)e, for
 // x̂ = x + e. An entry that is only what rounding leaves of a sum is 0.
@@ -90,9 +90,13 @@ func (l *Loop) freshWarnings() []string {
 	}
 	q, n := mat.DenseCopyOf(l.trigger.q), l.Dim()
 	xx, _, _ := errorBlocks(q)
-	for i := range n { // allow for the digits of a printed matrix, in each state's own unit
+	digits := printedDigits
+	if l.trigger.written != nil {
+		digits = computedDigits
+	}
+	for i := range n { // allow for rounding, in each state's own unit
 		size := math.Abs(q.At(i, i)) + math.Abs(q.At(i, n+i)) + math.Abs(q.At(n+i, i)) + math.Abs(q.At(n+i, n+i))
-		xx.Set(i, i, xx.At(i, i)-float64(n)*printedDigits*size-math.SmallestNonzeroFloat64)
+		xx.Set(i, i, xx.At(i, i)-max(float64(n)*digits*size, 1e-300))
 	}
 	if !dense.Finite(xx.RawMatrix().Data...) || positiveDefinite(scaled(-1, xx)) {
 		return nil

@@ -115,24 +115,16 @@ func Reserved(name string) bool {
 func (p *parser) call(name token, short string, f function) *item {
 	c := call{parser: p, name: short, at: name.at, python: short != name.text}
 	designs := len(p.designs)
-	c.arguments = p.arguments(")", func() *item {
-		if t := p.next; short == "norm" && t.kind == nameToken && strings.EqualFold(t.text[strings.LastIndexByte(t.text, '.')+1:], "inf") {
-			return &item{from: p.take().at, to: t.end(), matrix: single(realScalar(math.Inf(1)))}
-		}
-		return nil
-	})
+	c.arguments = p.arguments(")", short == "norm")
 	switch n := len(c.arguments); {
 	case n == 2 && f.most == 1 && commaInNumber(p.text, c.arguments[1].from-1) && p.text[c.arguments[1].from-1] == ',':
 		p.fail(c.arguments[0].from, "%s", DecimalComma(p.text[c.arguments[0].from:c.arguments[1].to]))
 	case n < f.fewest || n > f.most:
 		p.fail(c.at, "%s does not take %d arguments; write %s", short, n, usage(short))
 	}
-	for i, it := range c.arguments {
+	for _, it := range c.arguments {
 		if it.kind == tuple { // here it can be nothing but a list
 			it.kind = bracketed
-		}
-		if m := it.matrix; m.isScalar() && math.IsInf(real(m.entries[0].number), 0) && i == 0 {
-			p.fail(it.from, "inf is not finite; write norm(v, inf)")
 		}
 	}
 	before := p.roundings
@@ -249,7 +241,7 @@ func norm(c call) matrix {
 	m, order := c.argument(0), 2.0
 	if len(c.arguments) == 2 {
 		n, _ := c.whole(c.arguments[1])
-		if order = float64(n); math.IsInf(real(c.argument(1).entries[0].number), 1) {
+		if order = float64(n); c.arguments[1].kind == infinity {
 			order = math.Inf(1)
 		} else if n != 1 && n != 2 {
 			c.fail(c.arguments[1].from, "the order of a norm is 1, 2 or inf")

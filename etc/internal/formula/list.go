@@ -208,8 +208,7 @@ func (p *parser) rows(list *item, wrapped bool) (rows [][]*item) {
 	for len(list.items) == 1 && list.items[0].isList() {
 		list = list.items[0]
 	}
-	bySemicolons := len(cutRows(list.items, true))
-	if slices.ContainsFunc(list.items, func(it *item) bool { return !it.isRow() }) || bySemicolons > 1 && bySemicolons < len(list.items) {
+	if slices.ContainsFunc(list.items, func(it *item) bool { return !it.isRow() }) {
 		rows = cutRows(list.items, wrapped)
 	} else {
 		for i, row := range list.items {

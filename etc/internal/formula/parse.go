@@ -48,6 +48,7 @@ const (
 	computed   itemKind = iota
 	literal             // a number as it is written, with its sign or as a fraction
 	inequality          // or several; the value is positive where it holds
+	infinity            // the order of a norm; the value is 0
 	bracketed
 	tuple // a list in round brackets
 	bare  // a list without brackets
@@ -306,7 +307,7 @@ func (p *parser) name(t token) *item {
 		p.useParts(name, i, i+1)
 		return p.made(t.at, single(m.entries[i]))
 	}
-	short := name[strings.LastIndexByte(name, '.')+1:]
+	short := unqualified(name)
 	switch f, isFunction := functionNamed(short); {
 	case isArray(short) && p.next.is("("):
 		return p.array(t, short)
@@ -329,7 +330,7 @@ func (p *parser) index(name token, m matrix) int {
 	if p.next.is("[") {
 		first, closer = 0, "]"
 	}
-	indices := p.arguments(closer, nil)
+	indices := p.arguments(closer, false)
 	sizes := []int{m.rows, m.cols}
 	if len(indices) == 1 && m.isVector() {
 		sizes = []int{len(m.entries)}
@@ -349,20 +350,16 @@ func (p *parser) index(name token, m matrix) int {
 	return place
 }
 
-// arguments reads from an opening bracket to its closer. special may take an argument
-// that is no expression, and then returns its item.
-func (p *parser) arguments(closer string, special func() *item) (list []*item) {
+// arguments reads from an opening bracket to its closer. Those of a norm may end in inf.
+func (p *parser) arguments(closer string, ofNorm bool) (list []*item) {
 	open := p.take()
 	p.inside(nil, func() {
 		for more := !p.next.is(closer); more; more = p.accept(",") {
-			var it *item
-			if special != nil {
-				it = special()
+			if ofNorm && len(list) == 1 && strings.EqualFold(unqualified(p.next.text), "inf") {
+				list = append(list, &item{kind: infinity, from: p.take().at, to: p.last, matrix: single(p.constant(0))})
+			} else {
+				list = append(list, p.sum())
 			}
-			if it == nil {
-				it = p.sum()
-			}
-			list = append(list, it)
 		}
 	})
 	p.close(open, closer)

@@ -176,6 +176,8 @@ func qualifiedName(text string) string {
 	}
 }
 
+func unqualified(name string) string { return name[strings.LastIndexByte(name, '.')+1:] }
+
 // commaInNumber reports whether the comma at a position would be that of one number if
 // it were a decimal comma: it matches 0,5 but neither x1,2 nor 0.5,2.
 func commaInNumber(text string, at int) bool {

@@ -103,7 +103,7 @@ func (d Definitions) read(s span, from origin) (Definitions, error) {
 		case text.empty():
 			return nil, name.errorf("the value of %s is missing; write it after the =", name)
 		case strings.Contains(text.outer(), "="):
-			return nil, text.errorf(`%q has more than one "="; put a comma or ; between definitions`, name.through(text))
+			return nil, text.tail(strings.IndexByte(text.outer(), '=')).errorf(`this "=" follows no name; write name = value, with a comma, ; or a line between definitions`)
 		}
 		d = append(d, definition{formula.Definition{Name: name.String(), Text: text.String(),
 			Table: strings.HasPrefix(strings.TrimLeft(rest.String(), " "), "\n"),

@@ -337,9 +337,14 @@ func TestReferenceInputs(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add([]byte(linearText))
 	f.Add([]byte("A title\r\n" + nonlinearText))
+	f.Add([]byte("k = 2; A = [0 1; -k 3]\nB =\n 0\n 1\nStates: a, b\nDynamics: A, B\nController: K = -lqr(A, B, eye(2), 1)\nParameters: h=k/4\nTriggering Heartbeat: 2*h"))
+	f.Add([]byte("Dynamics: 1*1 Matrix{Int64}:\n 1\nB =\n Column 1:\n 2\nController: [1]\nCost: Q = 1 R = 2\nTriggering Condition: ‖e‖ >\n x(1) or\n e > 1"))
 	f.Add([]byte("\xff\xfeD\x00:\x00"))
 	f.Add([]byte("Dynamics: A=np.array([[- 1,\n2.]]) (1/3 ...\n)'\nSolver Options: solver='z3', a=0,5 % c"))
 	f.Fuzz(func(t *testing.T, data []byte) {
+		if text, _ := Decode(data); strings.Contains(fold(newSource("", string(text)).String()), "data") { // which would name any file
+			return
+		}
 		file, err := parse("f", data)
 		if err != nil {
 			if !errors.Is(err, badinput.Err) || !strings.HasPrefix(err.Error(), "f:") || len(err.Error()) > 1000 {

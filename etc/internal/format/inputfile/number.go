@@ -12,6 +12,9 @@ var digitsAroundComma = lazy.Regexp(`^[-+]?[\d.]*,\d+([eE][-+]?\d+)?$`)
 
 // oneLine refuses lines that follow a value which cannot go on.
 func oneLine(s span) error {
+	if err := strayLabel(s, 0); err != nil {
+		return err
+	}
 	if at := operandsOnTwoLines().FindStringSubmatchIndex(s.outer()); at != nil {
 		return notAKey(s.tail(at[2]))
 	}

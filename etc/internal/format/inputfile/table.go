@@ -242,9 +242,18 @@ func (t *table) setColumns(header []string, separator rune) error {
 // unitOrIndex matches the ways to write the index in x_1, x(1) and x[0], and a unit such as (rad).
 var unitOrIndex = lazy.Regexp(`[_ ]?[(\[]?(\d+)[)\]]?| *[(\[][^\d].*$`)
 
+var trailingComment = lazy.Regexp(` +[#%] .*`)
+
 // pick returns the state among the cells of a line.
 func (t *table) pick(line string) ([]float64, error) {
-	list, err := cells(line, cmp.Or(t.separator, separatorOf(line)))
+	if !strings.Contains(line, `"`) {
+		line = trailingComment().ReplaceAllString(line, "")
+	}
+	separator := t.separator
+	if separator == 0 || t.width > 1 && !strings.ContainsRune(line, separator) {
+		separator = separatorOf(line)
+	}
+	list, err := cells(line, separator)
 	if err != nil {
 		return nil, err
 	}
