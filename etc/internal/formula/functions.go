@@ -127,10 +127,16 @@ func (p *parser) call(name token, short string, f function) *item {
 			it.kind = bracketed
 		}
 	}
-	before := p.roundings
-	it := p.made(c.at, f.evaluate(c))
-	if it.to = p.last; p.roundings > before {
-		p.designs = append(p.designs[:designs], it)
+	return c.item(f.evaluate, designs)
+}
+
+// item evaluates the call. If that rounds, it replaces the designs among its arguments,
+// which follow the given number of others.
+func (c call) item(evaluate func(call) matrix, designs int) *item {
+	before := c.roundings
+	it := c.made(c.at, evaluate(c))
+	if c.roundings > before {
+		c.designs = append(c.designs[:designs], it)
 	}
 	return it
 }

@@ -238,11 +238,12 @@ func (p *parser) primary() *item {
 	case t.isBar():
 		p.take()
 		var inner *item
+		designs := len(p.designs)
 		p.inside(nil, func() { inner = p.sum() })
 		if !p.accept(usualMark(t.text)) {
 			p.fail(t.at, "this %q is never closed; write norm(…) or abs(…)", t.text)
 		}
-		return p.made(t.at, norm(call{parser: p, name: "norm", at: t.at, arguments: []*item{inner}}))
+		return call{parser: p, name: "norm", at: t.at, arguments: []*item{inner}}.item(norm, designs)
 	}
 	p.unexpected()
 	return nil
