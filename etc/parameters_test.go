@@ -110,7 +110,7 @@ func TestParameterMistakesAndWarnings(t *testing.T) {
 		"cannot read gone.npz":                               planar.Data("gone.npz"),
 		"the checking period is missing":                     etc.Linear(etc.Mat("1"), etc.Mat("1")).Gain(etc.Mat("-2")).TriggerWhen("|e| > |x|"),
 		"the heartbeat must be positive, but is 0":           planar.Heartbeat(0),
-		"there are 1 names for 2 states":                     planar.States("a"),
+		"has 1 name, but the loop has 2 states":              planar.States("a"),
 		"sigma names both a state and a parameter":           planar.States("a", "sigma"),
 		`"x1" cannot name state 2`:                           planar.States("a", "x1"),
 		"the box of states is missing":                       etc.Nonlinear("-x").TriggerWhen("|e| > 1"),

@@ -51,8 +51,8 @@ func (w *written) String() string {
 	return w.text + " (" + strings.Join(values, ", ") + ")"
 }
 
-// maxExpansion bounds the work of multiplying a trigger out, to a few seconds. A Lyapunov
-// trigger of 32 states and inputs takes a third of it.
+// maxExpansion bounds the work of multiplying a trigger out, to a few seconds. It is
+// enough for a Lyapunov trigger of 32 states and inputs.
 const maxExpansion = 4_000_000
 
 // reduce returns the Q of a written trigger. Each entry is the float nearest to the exact
@@ -90,7 +90,7 @@ func (l *Loop) reduce(w *written) (q *mat.Dense, rounded bool, err error) {
 	case errors.Is(err, expr.ErrConstant):
 		return nil, false, notQuadratic("it has an absolute threshold")
 	case errors.Is(err, expr.ErrFunction):
-		return nil, false, notQuadratic("it has a sum with a norm in it, a norm other than the Euclidean, or another function of the state")
+		return nil, false, notQuadratic("it has a sum with a norm in it, such as a threshold, a norm other than the Euclidean, or another function of the state")
 	case err != nil:
 		return nil, false, notQuadratic(err.Error())
 	}
@@ -109,7 +109,7 @@ func undefinedAtAPoint(n *expr.Node, variables int) bool {
 
 func notQuadratic(reason string) error {
 	return badinput.Fieldf("trigger", "the trigger is no quadratic form, since %s. A linear loop takes one such as norm(e) > 0.1*norm(x) or e'*P*e > x'*Q*x. "+
-		`For any other, write the dynamics as A*x + B*u, the controller as K*x, and a box of states; that trigger is watched continuously`, reason)
+		`For any other, write the dynamics as A*x + B*u with a box of states, and no checking period: that loop is nonlinear, and watched continuously`, reason)
 }
 
 // signals returns the scope of a trigger, whose variables are x and then xh.

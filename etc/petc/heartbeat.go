@@ -19,21 +19,25 @@ const (
 )
 
 // chooseHeartbeat gives the loop the shortest heartbeat that is proved never to act, or
-// else the default. It looks ahead by ten times as many checks in each round.
-func (l *Loop) chooseHeartbeat() {
+// else the default. It looks ahead by ten times as many checks in each round. It reports
+// whether it has left the loop lifted for that heartbeat.
+func (l *Loop) chooseHeartbeat() (lifted bool) {
 	size := l.Dim() + l.Inputs()
 	farthest := min(maxChecks, max(defaultChecks, searchWork/(size*size*size)))
 	for l.kmax = 1; l.kmax < farthest; {
 		l.kmax = min(10*l.kmax, farthest)
 		if l.q = l.triggerMatrices(); l.lift() != nil {
+			lifted = false
 			break
 		}
+		lifted = l.kmax == defaultChecks
 		if idle := l.dynamics.IdleHeartbeat(); idle > 0 {
 			l.kmax, l.heartbeat = idle, idleHeartbeat
-			return
+			return false
 		}
 	}
 	l.kmax, l.heartbeat = defaultChecks, defaultHeartbeat
+	return lifted
 }
 
 func (l *Loop) heartbeatWarnings() []string {

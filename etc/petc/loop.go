@@ -78,8 +78,8 @@ func NewLoop(s System) (*Loop, error) {
 	if err := l.trigger.validate(l.Dim()); err != nil {
 		return nil, err
 	}
-	if l.kmax == 0 {
-		l.chooseHeartbeat()
+	if l.kmax == 0 && l.chooseHeartbeat() {
+		return l, nil
 	}
 	l.q = l.triggerMatrices()
 	if err := l.lift(); err != nil {

@@ -157,7 +157,7 @@ func TestMistakesInMatrices(t *testing.T) {
 		"3*2 Matrix{Float64}:\n 1 2\n 3 4": "the heading says 3 × 2",
 		"Columns 1 through 2\n 1 2\n Column 4\n 3":   "column 3 should come next",
 		"Columns 1 through 3\n 1 2":                  "the rows below it have 2",
-		"Columns 1 and 2\n 1 2\n 3 4\n Column 3\n 5": "these columns have 1 rows",
+		"Columns 1 and 2\n 1 2\n 3 4\n Column 3\n 5": "these columns have 1 row",
 		"1.0e+03 *\n 1 2\n k 3":                      "below a scale factor",
 		"array([1], dtype=complex)":                  "dtype",
 	} {
@@ -190,6 +190,7 @@ func TestMistakesInEquations(t *testing.T) {
 		"y > 0,5*y":                     "decimal comma",
 		"expm(y)":                       "depends on the loop's signals",
 		"inv(y*eye(5))":                 "only up to 4 × 4",
+		"eye(5)\\ones(5, 1)*y":          "write inv(…)",
 		"2i*y":                          "a complex number",
 		"1e999999999":                   "too large",
 		"1e-999":                        "too small",

@@ -136,9 +136,9 @@ func (p *parser) multiply(mark token, left, right *item) matrix {
 		}
 		p.fail(mark.at, "%s and %s, but %s needs as many columns in the first as rows in the second%s", p.sized(left), p.sized(right), mark.text, hint)
 	case mark.is("/"):
-		b = p.inverse(right)
+		b = p.divisor(right)
 	case mark.is(`\`):
-		a = p.inverse(left)
+		a = p.divisor(left)
 	}
 	return p.matrixProduct(mark.at, a, b)
 }
@@ -175,7 +175,7 @@ func (p *parser) raise(mark token, base, exponent *item) matrix {
 		p.fail(mark.at, "%s, but ^ needs a square matrix and a whole exponent of at most %d; write .^ for each entry, or norm(…)^2", p.sized(base), expr.MaxExponent)
 	}
 	if n < 0 {
-		m, n = p.inverse(base), -n
+		m, n = p.divisor(base), -n
 	}
 	result := p.identity(mark.at, m.rows, m.rows)
 	for ; n > 0; n /= 2 {

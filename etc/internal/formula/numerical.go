@@ -44,6 +44,14 @@ func (c call) result(m *mat.Dense, err error) matrix {
 	return c.fromFloats(m)
 }
 
+// divisor is inverse for an operator, whose result could not be fixed in the text as a call's is.
+func (p *parser) divisor(it *item) matrix {
+	if p.graph != nil && p.operand(it).rows > maxSymbolicOrder {
+		p.fail(it.from, "%s; here, write inv(…) for the inverse of a matrix above %d × %[2]d", p.sized(it), maxSymbolicOrder)
+	}
+	return p.inverse(it)
+}
+
 // inverse is exact for a small matrix in a scope of signals.
 func (p *parser) inverse(it *item) matrix {
 	m := p.operand(it)

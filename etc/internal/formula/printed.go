@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/lazy"
+	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
 // The lines that consoles print above and among the numbers of a matrix.
@@ -115,7 +116,7 @@ func (p *parser) joinColumns(list *item) matrix {
 		case head.last != done+block.cols:
 			p.fail(head.at, "the heading is for columns %d to %d, but the rows below it have %d; paste all of the matrix", head.first, head.last, block.cols)
 		case done > 0 && block.rows != blocks[0].rows:
-			p.fail(head.at, "these columns have %d rows, but the first have %d; paste all of the matrix", block.rows, blocks[0].rows)
+			p.fail(head.at, "these columns have %s, but the first have %d; paste all of the matrix", wording.Count(block.rows, "row"), blocks[0].rows)
 		}
 		blocks, rest, done = append(blocks, block), rest[end:], head.last
 	}

@@ -45,14 +45,10 @@ func (s *Scope) Rows(text string, wrapped bool) (rows [][]Entry, err error) {
 	if !p.printed {
 		groups = p.rows(list, wrapped)
 	}
-	if len(list.items) > 1 && !slices.ContainsFunc(list.items, func(it *item) bool { return !it.isRow() && (!p.value(it).isVector() || it.isScalar()) }) &&
-		slices.ContainsFunc(list.items, func(it *item) bool { return !it.isRow() }) {
-		groups = nil // columns such as [1; 1], [1; -1] are each a row of the result
+	if !p.printed && p.hasColumns(list) {
+		groups = nil
 		for _, it := range list.items {
 			m := p.value(it)
-			if !m.isVector() {
-				p.fail(it.from, "%s, but must be a row or a column", p.sized(it))
-			}
 			groups = append(groups, []*item{{from: it.from, to: it.to, matrix: matrix{1, len(m.entries), m.entries}}})
 		}
 	}
@@ -69,6 +65,13 @@ func (s *Scope) Rows(text string, wrapped bool) (rows [][]Entry, err error) {
 		}
 	}
 	return rows, nil
+}
+
+// hasColumns reports whether a list is one of vectors, some of them columns, as is
+// [1; 1], [1; -1]. Each then stands for a row.
+func (p *parser) hasColumns(list *item) bool {
+	return len(list.items) > 1 && slices.ContainsFunc(list.items, func(it *item) bool { return !it.isRow() && p.value(it).rows > 1 }) &&
+		!slices.ContainsFunc(list.items, func(it *item) bool { return !p.value(it).isVector() })
 }
 
 // An Equation is a text in a scope of signals.

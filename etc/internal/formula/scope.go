@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/proof/expr"
+	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
 // A Definition names a number or a matrix.
@@ -218,6 +219,8 @@ func (p *parser) unknown(t token) {
 		if suggestion(name, known) == "" {
 			reason += "; there are " + strings.Join(known, ", ")
 		}
+	case name == "I":
+		reason += "; write eye(n) for an identity"
 	case p.graph == nil && IsSignal(name):
 		reason += ": a signal of the loop cannot stand in a number or a matrix"
 		known = nil
@@ -246,7 +249,7 @@ func IsSignal(name string) bool {
 // CheckStateNames refuses names that n states cannot have. taken tells those of parameters.
 func CheckStateNames(names []string, n int, taken func(name string) bool) error {
 	if len(names) != 0 && len(names) != n {
-		return fmt.Errorf("there are %d names for %d states; name each state once", len(names), n)
+		return fmt.Errorf("the list has %s, but the loop has %s; name each state once", wording.Count(len(names), "name"), wording.Count(n, "state"))
 	}
 	for i, name := range names {
 		column := strings.TrimRight(name, digits)

@@ -29,7 +29,7 @@ type origin uint8
 
 const (
 	listed   origin = iota // under Parameters, or by a call
-	leading                // before the first key, where it may be a key gone wrong
+	leading                // without a key, where it may be a key gone wrong
 	fromData               // a variable of a data file, which need not be used
 )
 

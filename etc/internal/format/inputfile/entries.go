@@ -24,11 +24,10 @@ func find(entries []entry, k *key) (entry, bool) {
 	return entry{}, false
 }
 
-// splitEntries cuts a file into its title, the definitions before its first key, and its
-// entries. Only a console's heading holds a colon, so any other line with one is a key,
-// and a line without one continues a value.
-func splitEntries(file span) (title string, definitions span, entries []entry, err error) {
-	fail := func(err error) (string, span, []entry, error) { return "", span{}, nil, err }
+// splitEntries cuts a file into its title and its entries. Only a console's heading holds a
+// colon, so any other line with one is a key, and a line without one continues a value.
+// Definitions that stand before the loop's own keys are entries of keyDefinitions.
+func splitEntries(file span) (title string, entries []entry, err error) {
 	offset := 0
 	for text := range strings.Lines(file.String()) {
 		line := file.slice(offset, offset+len(text)).trim()
@@ -36,51 +35,58 @@ func splitEntries(file span) (title string, definitions span, entries []entry, e
 		if line.empty() {
 			continue
 		}
-		head, rest := cutHead(line)
-		k, opening := keyByFoldedName[fold(head.String())], len(entries) == 0 && definitions.empty()
-		defining := len(entries) == 0 || entries[len(entries)-1].key == keyParameters
-		if k != nil && !strings.HasPrefix(rest.String(), ":") &&
-			(k.colon && (strings.HasPrefix(rest.String(), "=") || !opening) || k == keyCost && defining && isNumber(rest, len(entries) == 0)) {
-			k = nil // a parameter of that name
+		var last *key
+		if len(entries) > 0 {
+			last = entries[len(entries)-1].key
 		}
+		head, rest := cutHead(line)
+		k := keyOf(head, rest, last)
 		switch {
-		case k != nil && strings.IndexAny(rest.String(), ":=") == 0 && !(opening && title == "" && k.colon && isProse(k, rest.tail(1).trim())):
+		case k != nil && strings.IndexAny(rest.String(), ":=") == 0 && !(last == nil && title == "" && k.colon && isProse(k, rest.tail(1).trim())):
 			if first, ok := find(entries, k); ok {
-				return fail(head.errorf("the key %q is repeated from line %d; keep one of the two", k.name, first.head.line()))
+				return "", nil, head.errorf("the key %q is repeated from line %d; keep one of the two", k.name, first.head.line())
 			}
 			entries = append(entries, entry{k, head, rest.tail(1)})
-		case opening && strings.Trim(line.String(), "-=*_~") == "": // a rule by the title
-		case opening && startsDefinition().MatchString(line.String()) && fold(head.String()) != "title":
-			definitions = line
-		case opening && title == "" && isTitle(line):
+		case last == nil && strings.Trim(line.String(), "-=*_~") == "": // a rule by the title
+		case (last == nil || last.colon) && startsDefinition().MatchString(line.String()) && fold(head.String()) != "title":
+			entries = append(entries, entry{keyDefinitions, head, line})
+		case last == nil && title == "" && isTitle(line):
 			if title = line.String(); len(titleLabel().ReplaceAllString(title, "")) > maxTitle {
-				return fail(line.errorf("a title may have at most %d bytes; shorten it, or start a remark with #", maxTitle))
+				return "", nil, line.errorf("a title may have at most %d bytes; shorten it, or start a remark with #", maxTitle)
 			}
-		case opening || k != nil || strings.Contains(text, ":") && !isPrinted(line):
-			return fail(notAKey(line))
-		case len(entries) == 0:
-			definitions = definitions.through(line)
+		case last == nil || k != nil || strings.Contains(text, ":") && !isPrinted(line):
+			return "", nil, notAKey(line)
 		default:
-			last := &entries[len(entries)-1]
-			last.value = last.value.through(line)
+			value := &entries[len(entries)-1].value
+			*value = value.through(line)
 		}
 	}
 	for i, e := range entries {
 		entries[i].value = e.value.trimAny(";,").unquoted()
 	}
-	return title, definitions, entries, nil
+	return title, entries, nil
 }
+
+// keyOf returns the key that a line starts with, after the given one. It is nil for a
+// parameter that has the name of a key.
+func keyOf(head, rest span, last *key) *key {
+	k, text := keyByFoldedName[fold(head.String())], rest.String()
+	switch {
+	case k == nil || strings.HasPrefix(text, ":"):
+	case k.colon && (strings.HasPrefix(text, "=") || last != nil):
+		return nil
+	case k == keyCost && last == keyParameters && !strings.ContainsAny(text, ":["):
+		return nil
+	case k == keyCost && (last == nil || last == keyDefinitions) && oneValue().MatchString(text):
+		return nil
+	}
+	return k
+}
+
+// oneValue matches what follows the name of a definition that cannot be two matrices.
+var oneValue = lazy.Regexp(`^= *[^\s,;=[]+ *($|;$|[,;] *\w\w+ *=)`)
 
 var startsDefinition = lazy.Regexp(`^[\pL_][\pL\d_]* *=($|[^=])`)
-
-// isNumber reports whether what follows "cost" defines a parameter, and not two matrices.
-func isNumber(rest span, leading bool) bool {
-	if !leading {
-		return !strings.ContainsAny(rest.String(), ":[")
-	}
-	parts, _ := cutPair(rest.tail(min(1, rest.len())).trimAny(",;"))
-	return rest.len() > 1 && !strings.Contains(rest.String(), "[") && (parts == nil || labelsOf(parts[1]) != nil && !strings.Contains(rest.String(), "R"))
-}
 
 // isProse reports whether a first line such as "Data: from the bench" is a title.
 func isProse(k *key, value span) bool {
@@ -131,6 +137,9 @@ func isTitle(line span) bool {
 	if fold(head.String()) == "title" {
 		return true
 	}
+	if lacking(head) != "" && len(strings.Fields(text[head.len():])) <= 2 {
+		return false
+	}
 	beforeColon, _, _ := strings.Cut(text, ":")
 	for _, name := range []string{head.String(), beforeColon} {
 		if right, slip := Nearest(name, keyNames); slip && !(keyByFoldedName[fold(right)].colon && mayBeProse(line, right)) {
@@ -170,6 +179,8 @@ func notAKey(line span) error {
 	switch {
 	case titleLabel().MatchString(line.String()):
 		return line.errorf("a file has one title, before its first key; move this line there, or start it with #")
+	case colon > 0 && lacking(head) != "":
+		return line.errorf("unknown key %q: a loop cannot have %s; remove the line, or start it with #", head, lacking(head))
 	case colon > 0 && startsDefinition().MatchString(line.String()):
 		return line.tail(colon).errorf("ranges are not read; write each entry, as in [1 2 3]")
 	case slip:

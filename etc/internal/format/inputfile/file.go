@@ -63,12 +63,12 @@ func Parse(name string, data []byte) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	title, definitions, entries, err := splitEntries(newSource(name, string(decoded)))
+	title, entries, err := splitEntries(newSource(name, string(decoded)))
 	if err != nil {
 		return nil, err
 	}
 	f := &File{Title: title, name: name, entries: entries}
-	if err := f.readNames(definitions); err != nil {
+	if err := f.readNames(); err != nil {
 		return nil, err
 	}
 	if err := f.checkKeys(); err != nil {
@@ -91,13 +91,18 @@ func (f *File) value(k *key) span {
 }
 
 // readNames reads all that gives a name its meaning.
-func (f *File) readNames(first span) (err error) {
-	if f.Definitions, err = f.Definitions.read(first, leading); err != nil {
-		return err
+func (f *File) readNames() (err error) {
+	for _, e := range f.entries {
+		if e.key == keyDefinitions {
+			f.Definitions, err = f.Definitions.read(e.value, leading)
+		} else if e.key == keyParameters {
+			f.Definitions, err = f.Definitions.read(f.value(e.key), listed)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	if f.Definitions, err = f.Definitions.read(f.value(keyParameters), listed); err != nil {
-		return err
-	}
+	f.entries = slices.DeleteFunc(f.entries, func(e entry) bool { return e.key == keyDefinitions })
 	if f.has(keyNamedStates) {
 		f.States = stateNames(f.value(keyNamedStates))
 	}
@@ -137,7 +142,7 @@ func (f *File) checkKeys() error {
 		return badinput.Errorf(`%s: the file describes no loop; it needs lines such as "%s"`, f.name, keyDynamics.example(linear))
 	case !ok:
 		return badinput.Errorf(`%s: the key "Dynamics" is missing; add a line such as "%s"`, f.name, keyDynamics.example(f.kind))
-	case f.hasSignals(dynamics.value):
+	case f.hasSignals(dynamics.value) && (f.has(keyBox) || f.factors(dynamics.value, linearField()) == nil):
 		f.kind = nonlinear
 	case strings.Contains(dynamics.value.String(), "["):
 		f.kind = linear

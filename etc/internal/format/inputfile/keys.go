@@ -44,6 +44,9 @@ var (
 	keySolverOptions      = &key{name: "Solver Options", optional: true, linear: "depth=2", nonlinear: "heartbeat=0.1"}
 	keyAbstractionOptions = &key{name: "Abstraction Options", optional: true, linear: "depth=2", nonlinear: "heartbeat=0.1"}
 
+	// keyDefinitions stands for definitions without a key.
+	keyDefinitions = &key{}
+
 	// keys are in the order of reading, in which each value can use the matrices before it.
 	keys = []*key{
 		keyData, keyParameters, keyNamedStates, keyBox, keyDynamics, keyController, keyLyapunov, keyPeriod, keyHeartbeat,
@@ -104,4 +107,13 @@ func Nearest(wrong string, names []string) (best string, slip bool) {
 		}
 	}
 	return best, least <= 0.3
+}
+
+// lacking names the feature that a key would ask for, and that no loop has, or returns "".
+func lacking(head span) string {
+	return map[string]string{
+		"time": "discrete time", "output": "outputs", "delay": "a delay", "triggeringdwelltime": "a dwell time",
+		"triggerdynamics": "a trigger with a state", "disturbanceinput": "a matrix for its disturbances",
+		"hyperboxnoise": "measurement noise", "diffusion": "diffusion",
+	}[fold(head.String())]
 }

@@ -1,9 +1,13 @@
 package inputfile
 
 import (
+	"regexp"
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
 // Linear is a linear loop as its file gives it. Every number is finite, but the
@@ -72,6 +76,9 @@ func (r *Reading) readLinear(k *key, v value) (err error) {
 	case keyDynamics:
 		err = r.readPlant(v.span)
 	case keyController:
+		if factors := r.file.factors(v.span, linearFeedback()); factors != nil {
+			v.span = factors[0]
+		}
 		if loop.K, err = r.labelled(v, "K"); err == nil {
 			r.scope.Offer("K", loop.K)
 		}
@@ -95,11 +102,36 @@ func (r *Reading) readLinear(k *key, v value) (err error) {
 	return err
 }
 
-// readPlant reads "A, B".
+// factor matches one product, outside its brackets, up to its last *.
+const factor = `(-? *[^-+,;\s*@]+(?: *[*@] *[^-+,;\s*@]+)*) *[*@] *`
+
+var (
+	linearField    = lazy.Regexp(`^` + factor + `x *\+ *` + factor + `u$`)
+	linearFeedback = lazy.Regexp(`^` + factor + `(?:x|xh|x̂)$`)
+)
+
+// factors returns the matrices of a value such as "A*x + B*u", or nil if it has another form.
+func (f *File) factors(s span, form *regexp.Regexp) (factors []span) {
+	_, s = cutLabel(s)
+	at := form.FindStringSubmatchIndex(s.outer())
+	for i := 2; i < len(at); i += 2 {
+		m := s.slice(at[i], at[i+1])
+		if f.hasSignals(m) || slices.ContainsFunc([]string{"x", "xh", "u"}, f.Definitions.Has) {
+			return nil
+		}
+		factors = append(factors, m)
+	}
+	return factors
+}
+
+// readPlant reads "A, B" or "A*x + B*u".
 func (r *Reading) readPlant(s span) error {
 	parts, err := cutPair(s)
 	if err != nil {
 		return err
+	}
+	if factors := r.file.factors(s, linearField()); factors != nil {
+		parts = factors
 	}
 	if parts == nil {
 		return s.errorf(`linear dynamics are two matrices, A and B, with a comma between them; write them as in "%s"`, keyDynamics.example(linear))

@@ -72,7 +72,8 @@ func anyLines() bufio.SplitFunc {
 type table struct {
 	n     int
 	names []string
-	begun bool
+	// begun and gap tell that a row, and one of empty cells, has been read.
+	begun, gap bool
 	// After a header, columns has that of each state among width cells.
 	columns   []int
 	width     int
@@ -102,6 +103,12 @@ func (t *table) read(line []byte) ([]float64, error) {
 	if err != nil || v.empty() || !t.begun && separatorLine().MatchString(v.String()) {
 		return nil, err
 	}
+	if strings.Trim(v.String(), ` ,;"`) == "" { // a spreadsheet may end in empty rows
+		t.gap = true
+		return nil, nil
+	} else if t.gap {
+		return nil, badinput.Errorf("an earlier row has only empty cells, so its state is missing; fill it in, or remove it")
+	}
 	if !t.begun {
 		t.begun = true
 		if header, separator := headerOf(text); header != nil {
@@ -109,7 +116,15 @@ func (t *table) read(line []byte) ([]float64, error) {
 		}
 	}
 	if t.columns == nil && !strings.Contains(v.String(), `"`) {
+		if at := inBrackets().FindStringSubmatchIndex(v.String()); at != nil && at[3]-at[2] < v.len() {
+			return nil, notPlain(v.slice(at[2], at[3]))
+		}
 		list, err := v.list()
+		for _, x := range list {
+			if !plainNumber().MatchString(x.at.String()) {
+				return nil, notPlain(x.at)
+			}
+		}
 		return values(list), err
 	}
 	return t.pick(text)
@@ -242,7 +257,16 @@ func (t *table) setColumns(header []string, separator rune) error {
 // unitOrIndex matches the ways to write the index in x_1, x(1) and x[0], and a unit such as (rad).
 var unitOrIndex = lazy.Regexp(`[_ ]?[(\[]?(\d+)[)\]]?| *[(\[][^\d].*$`)
 
-var trailingComment = lazy.Regexp(` +[#%] .*`)
+var (
+	trailingComment = lazy.Regexp(` +[#%] .*`)
+	// A table holds no formulas: 2024-1-5 is a date there, and (1) is −1 to an accountant.
+	plainNumber = lazy.Regexp(`^(\w[\w.]*\( *)?[-+]? *[\d.]+([eE][-+]?\d+)?(/[-+]?[\d.]+([eE][-+]?\d+)?)?( *\))?$`)
+	inBrackets  = lazy.Regexp(`(?:^|[ ,;])(\([\d.]+\))`)
+)
+
+func notPlain(s span) error {
+	return s.errorf("%q is not a plain number; write one such as -2, 0.95, 1e-3 or 1/3", s)
+}
 
 // pick returns the state among the cells of a line.
 func (t *table) pick(line string) ([]float64, error) {
@@ -274,6 +298,9 @@ func (t *table) pick(line string) ([]float64, error) {
 		var x float64
 		if err == nil {
 			x, err = scalar(v)
+		}
+		if err == nil && !plainNumber().MatchString(v.String()) {
+			err = notPlain(v.span)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("cell %d, %w", i+1, err)

@@ -30,7 +30,7 @@ func TestTables(t *testing.T) {
 		"x1,x2\n\"1\",\"-2\"\n0.5,4", "\"1\" \"-2\"\n\"0.5\" \"4\"", "x2,x1\n-2,1\n4,0.5", "x[1] x[0]\n-2 1\n4 0.5", ",x_1,x_2\n0,1,-2\n1,0.5,4",
 		"Speed (rad/s);Angle (rad)\n-2;1\n4;0.5", "position,velocity,\n1,-2,\n0.5,4,", "sep=;\n\"a\";\"b\"\n1;-2\n0.5;4",
 		"loop,time,sample,collided,angle,speed,held_angle\n\"a, b\",0,,,1,-2,1\nc,1,natural,0,0.5,4,9", "\tx1\tx2\n7\t1\t-2\n8\t0.5\t4",
-		"pi/pi -2\n0.5 4", "np.float64(1) -2\n(0.5, 4)", "x1 x2\n1 -2 # first\n0.5   4", "x1, x2\n1, -2 % first\n0.5, 4", "x1,x2\n1 -2\n0.5 4",
+		"2/2 -2\n0.5 4\n,\n\"\",\"\"\n", "np.float64(1) -2\n(0.5, 4)", "x1 x2\n1 -2 # first\n0.5   4", "x1, x2\n1, -2 % first\n0.5, 4", "x1,x2\n1 -2\n0.5 4",
 	} {
 		if got := statesIn(text); got != "[1 -2][0.5 4]" {
 			t.Errorf("%q gives %s", text, got)
@@ -56,8 +56,12 @@ func TestMistakesInTables(t *testing.T) {
 		"Err:502,Err:502\n1,2":   "line 1:",
 		"x1,x2\n1,2\nx1,x2":      "[1 2]line 3: cell 1",
 		"x1,x2\n,2":              "line 2: the number in cell 1 is missing",
-		`"",""`:                  "is missing",
-		",":                      "a number is missing",
+		"\"\",\"\"\n1,2":         "is missing",
+		"1,2\n,\n3,4":            "[1 2]line 3: an earlier row has only empty cells",
+		"x1,x2\n1.5,(1)":         `"(1)" is not a plain number`,
+		"(2),(1)":                `"(2)" is not a plain number`,
+		"2024-1-5,1":             `"2024-1-5" is not a plain number`,
+		"1,,2":                   "a number is missing",
 		"x1,x2\n1":               "the line has 1 cell, but the header has 2",
 		"x1,x2\n1,5,2,5":         "the line has 4 cells",
 		"x1;x2\n1,5;2,5":         "decimal comma",
