@@ -30,9 +30,10 @@ var layers = map[string]string{
 	"sched":                  "petc cetc internal/game internal/format internal/notebook/interrupt",
 	"sim":                    "sched petc cetc internal/format internal/notebook/interrupt",
 	"uppaal":                 "sched petc cetc internal/format internal/notebook/interrupt",
+	"omnet":                  "sim sched petc cetc internal/format",
 	"figure":                 "sim sched petc cetc internal/draw internal/game/cyclic internal/format",
-	"internal/notebook/card": "figure sim sched petc cetc",
-	".":                      "uppaal figure sim sched petc cetc internal/notebook internal/notebook/card internal/format internal/formula",
+	"internal/notebook/card": "figure omnet sim sched petc cetc",
+	".":                      "uppaal omnet figure sim sched petc cetc internal/notebook internal/notebook/card internal/format internal/formula",
 	"cmd":                    ". uppaal sim sched petc cetc internal/notebook/card internal/format internal/formula internal/proof/expr",
 	"internal/testkit":       "petc cetc",
 }

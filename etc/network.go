@@ -59,6 +59,7 @@ func (n NetworkOfLoops) Holds(seconds ...float64) NetworkOfLoops {
 // Frames sets the holding times from the bus's bits a second, and the bits of a frame with all
 // its overhead: one size for all loops, or one for each.
 func (n NetworkOfLoops) Frames(bitRate float64, bits ...float64) NetworkOfLoops {
+	n.use.bitRate = bitRate
 	if n = n.require(!notPositive(bitRate), "bitrate", "the bit rate must be a positive number of bits a second, not %v", bitRate).
 		require(!slices.ContainsFunc(bits, notPositive), "frame", "a frame must have a positive number of bits, not %v", bits); len(bits) == 1 {
 		return n.Hold(bits[0] / bitRate)

@@ -15,13 +15,14 @@ import (
 	"github.com/etcetera-go/etcetera/etc/sim"
 )
 
-// A networkUse holds what only a network's Simulate and UPPAAL read.
+// A networkUse holds what only a network's Simulate, OMNeT and UPPAAL read.
 type networkUse struct {
 	names        []string
 	unscheduled  bool
 	scheduler    *sched.Scheduler
 	policy       sched.Policy
 	disturbances map[int]cetc.Signal
+	bitRate      float64
 	onCollision  sim.Arbitration
 	loss         float64
 	seed         uint64

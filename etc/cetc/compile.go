@@ -148,7 +148,7 @@ func compile(s System) (*Loop, error) {
 		return nil, badinput.Fieldf("dynamics", "the equations take %d operations, but can take at most %d", size, maxOperations)
 	}
 	return &Loop{system: c.System, flow: flow.NewSystem(g, field, trigger[0], s.States.intervals(), s.Disturbances.intervals()),
-		control: c.layout.Compile(c.inputs...), inputs: len(c.inputs)}, nil
+		control: c.layout.Compile(c.inputs...), field: c.layout.Compile(field...), trigger: c.layout.Compile(trigger...), inputs: len(c.inputs)}, nil
 }
 
 func (c *compiler) declareConstants() {

@@ -98,10 +98,10 @@ func (s System) clone() System {
 // A Loop is a checked and compiled [System]. It is immutable, and safe for
 // concurrent use.
 type Loop struct {
-	system  System
-	flow    *flow.System
-	control *expr.Program
-	inputs  int
+	system                  System
+	flow                    *flow.System
+	control, field, trigger *expr.Program
+	inputs                  int
 	// stateCost and inputCost are Q and R, or nil for the identity.
 	stateCost, inputCost *mat.Dense
 }

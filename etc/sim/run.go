@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -61,14 +60,11 @@ func Run(ctx context.Context, loops []Loop, options Options) (*Result, error) {
 	}
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
-	loops, err := prepare(loops, options)
+	loops, options, err := Settle(loops, options)
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Until: options.Until, Scheduled: options.Scheduler != nil, OnCollision: cmp.Or(options.OnCollision, Ignore)}
-	if result.Channels, err = channelRules(loops, options); err != nil {
-		return nil, err
-	}
+	result := &Result{Until: options.Until, Scheduled: options.Scheduler != nil, OnCollision: options.OnCollision, Channels: options.Channels}
 	for _, l := range loops {
 		result.Hold = max(result.Hold, l.Hold)
 	}

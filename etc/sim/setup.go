@@ -101,6 +101,17 @@ func Validate(loops []Loop, options Options) error {
 	return err
 }
 
+// Settle returns the loops and the options as [Run] takes them. Each loop then has its name, its
+// bare plant, its phase and its holding time, and the options have their other defaults.
+func Settle(loops []Loop, options Options) ([]Loop, Options, error) {
+	loops, err := prepare(loops, options)
+	if err == nil {
+		options.Channels, err = channelRules(loops, options)
+	}
+	options.Step, options.OnCollision = options.step(), cmp.Or(options.OnCollision, Ignore)
+	return loops, options, err
+}
+
 // prepare checks a run, and returns its loops with a name and a bare plant.
 func prepare(given []Loop, options Options) ([]Loop, error) {
 	if len(given) == 0 || len(given) > maxLoops {

@@ -34,6 +34,7 @@ func commands() []*cobra.Command {
 		optimizeCommand(),
 		scheduleCommand(),
 		simulateCommand(),
+		omnetCommand(),
 		uppaalCommand(),
 		reportCommand(),
 	}

@@ -122,7 +122,7 @@ const bareOutput = "out.json"
 // the original tool's is -o NAME.
 func completeBareOutput(args []string) []string {
 	args = append([]string{}, args...) // never nil, which cobra takes for os.Args
-	if len(args) > 0 && (args[0] == "uppaal" || args[0] == "report") {
+	if len(args) > 0 && (args[0] == "uppaal" || args[0] == "report" || args[0] == "omnet") {
 		return args
 	}
 	for i := 0; i < len(args) && args[i] != "--"; i++ {

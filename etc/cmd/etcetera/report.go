@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -39,7 +40,8 @@ func reportCommand() *cobra.Command {
 Each FILE is an input file or a saved model, linear or nonlinear. Each loop gets
 its traffic model, and a linear one also its stability, its SAIST and its strategy.
 One loop then gets a simulated run. Several get the verdict on sharing a channel,
-and a run with and without the scheduler.
+and a run with and without the scheduler. FILEs that end in .vec are runs that
+OMNeT++ has recorded, and are drawn as they are.
 
 A loop or a model that fails is an error. If a later part fails, the page and a
 warning say why, and the rest is kept.`,
@@ -65,6 +67,11 @@ warning say why, and the rest is kept.`,
 // validate refuses flags that would have no effect, or could only fail after the work.
 func (f *reportFlags) validate(cmd *cobra.Command, files []string) error {
 	idle := slices.Concat(busFlags, searchFlags)
+	if slices.ContainsFunc(files, isRecord) {
+		if err := refuseIdle(cmd, "on a recorded run", slices.Concat(idle, []string{"x0", "until", "brief", "set"})); err != nil {
+			return err
+		}
+	}
 	if i := slices.IndexFunc(idle, cmd.Flags().Changed); i >= 0 && len(files) == 1 {
 		return badinput.Errorf("--%s has no effect on one loop", idle[i])
 	}
@@ -112,6 +119,9 @@ func (f *reportFlags) run(cmd *cobra.Command, files []string) error {
 // load reads and checks all of the input, before any long work.
 func (f *reportFlags) load(cmd *cobra.Command, files []string) (*report, error) {
 	r := &report{files: files, names: loopNames(files), until: f.until, brief: f.brief, network: f.network.of}
+	if slices.ContainsFunc(files, isRecord) {
+		return r, r.loadRecords()
+	}
 	loops, err := loadLoops(cmd, files...)
 	if err != nil {
 		return nil, err
@@ -138,6 +148,20 @@ func (f *reportFlags) load(cmd *cobra.Command, files []string) (*report, error) 
 		return r, nil
 	}
 	return r, r.startFrom(f.x0)
+}
+
+// isRecord reports whether a file is named as the results of OMNeT++.
+func isRecord(path string) bool { return filepath.Ext(path) == ".vec" }
+
+func (r *report) loadRecords() error {
+	for _, path := range r.files {
+		run, err := etc.LoadOMNeT(path)
+		if err != nil {
+			return err
+		}
+		r.records = append(r.records, run)
+	}
+	return nil
 }
 
 func (r *report) startFrom(text string) (err error) {

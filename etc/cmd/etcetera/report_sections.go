@@ -25,6 +25,7 @@ type report struct {
 	loops        []etc.Loop
 	network      func([]etc.Loop) etc.NetworkOfLoops
 	x0           [][]float64
+	records      []*sim.Result // in place of the loops, if the files are runs
 	brief        bool
 	// until is the length of a run, or 0 to take it from slowest, the longest of the
 	// loops' typical inter-sample times.
@@ -53,6 +54,12 @@ func reportStart(loop etc.Loop) ([]float64, error) {
 // sections does all the work of a page. A file that is named twice gets one section.
 func (r *report) sections(ctx context.Context) ([]card.Section, error) {
 	var sections []card.Section
+	for i, run := range r.records {
+		sections = append(sections, card.Section{Heading: r.files[i], Parts: []card.Part{reportPart("Simulation in OMNeT++", runCard(run, nil))}})
+	}
+	if r.records != nil {
+		return sections, nil
+	}
 	for i, file := range r.files {
 		if first := slices.Index(r.files, file); first < i {
 			r.loops[i] = r.loops[first]
@@ -158,18 +165,19 @@ func (r *report) runPart(heading string, network etc.NetworkOfLoops) card.Part {
 		until, _ = strconv.ParseFloat(fmt.Sprintf("%.0e", reportSamples*r.slowest), 64) // one digit
 	}
 	run, err := inTime(r, func() (*sim.Result, error) { return network.Names(r.names...).Simulate(r.x0, until) })
-	c := reportCard(run, err)
-	if len(c.Figures) > 0 {
-		c.Summary += "\n" + reportStarts(run, r.x0)
-		c.Figures = slices.Insert(c.Figures, 1, etc.PlotIntervals(run))
-	}
-	return reportPart(heading, c)
+	return reportPart(heading, runCard(run, err))
 }
 
-func reportStarts(run *sim.Result, x0 [][]float64) string {
-	var starts []string
-	for i, x := range x0 {
-		starts = append(starts, fmt.Sprintf("%s from %v", run.Loops[i].Name, x))
+func runCard(run *sim.Result, err error) card.Card {
+	c := reportCard(run, err)
+	if len(c.Figures) == 0 {
+		return c
 	}
-	return "started " + strings.Join(starts, ", ")
+	var starts []string
+	for _, trace := range run.Loops {
+		starts = append(starts, fmt.Sprintf("%s from %v", trace.Name, trace.States[0]))
+	}
+	c.Summary += "\nstarted " + strings.Join(starts, ", ")
+	c.Figures = slices.Insert(c.Figures, 1, etc.PlotIntervals(run))
+	return c
 }

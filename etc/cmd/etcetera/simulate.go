@@ -22,14 +22,9 @@ import (
 
 // simulateFlags are the flags of the command simulate.
 type simulateFlags struct {
-	work                                      workFlags
-	network                                   networkFlags
-	period                                    periodFlag
-	x0, scheduler, strategy, disturbance, csv string
-	onCollision                               string
-	until, loss                               float64
-	unscheduled                               bool
-	seed                                      uint64
+	runFlags
+	period                     periodFlag
+	strategy, disturbance, csv string
 }
 
 func simulateCommand() *cobra.Command {
@@ -61,28 +56,19 @@ integral of x'Qx + u'Ru over the run, with the weights of its file's
 		RunE: f.run,
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.x0, "x0", "", "the starting `states`, with ; between loops")
-	flags.Float64Var(&f.until, "until", 0, "simulate for this many `seconds`")
-	flags.BoolVar(&f.unscheduled, "no-scheduler", false, "let every loop sample by its own trigger")
-	flags.StringVar(&f.scheduler, "scheduler", "", "use the scheduler saved in `FILE`")
-	flags.Uint64Var(&f.seed, "seed", 0, "pick safe actions at random from seed `N` (default: sample as late as possible); with --loss, seed only the losses")
-	flags.Float64Var(&f.loss, "loss", 0, "lose each transmission with the probability `P`")
-	flags.StringVar(&f.onCollision, "on-collision", "ignore", "`what` to do with a sample that finds no free channel: ignore, queue or drop")
 	flags.StringVar(&f.strategy, "strategy", "", "sample one linear loop by the strategy saved in `FILE`")
 	flags.StringVar(&f.disturbance, "disturbance", "", "the disturbances as `expressions` in t, with , within a loop and ; between loops")
 	flags.StringVar(&f.csv, "csv", "", "write the states and inputs to `FILE`")
 	f.period.register(cmd)
-	f.network.register(cmd)
-	f.work.register(cmd)
+	f.register(cmd, "pick safe actions at random from seed `N` (default: sample as late as possible); with --loss, seed only the losses")
 	cobra.CheckErr(cmp.Or(cmd.MarkFlagRequired("x0"), cmd.MarkFlagRequired("until")))
-	cmd.MarkFlagsMutuallyExclusive("scheduler", "no-scheduler")
 	return cmd
 }
 
 // validate refuses the flags that would have no effect on this kind of run.
 func (f *simulateFlags) validate(cmd *cobra.Command, files []string) error {
-	var kind string
-	var idle, seed []string
+	kind, idle := f.idle(files)
+	var seed []string
 	if !cmd.Flags().Changed("loss") {
 		seed = []string{"seed"}
 	}
@@ -93,13 +79,11 @@ func (f *simulateFlags) validate(cmd *cobra.Command, files []string) error {
 		return badinput.Errorf("--strategy is for one loop, not %d", len(files))
 	case f.strategy != "":
 		kind, idle = "with --strategy", slices.Concat(searchFlags, busFlags, []string{"seed", "scheduler", "disturbance", "loss", "on-collision"})
-	case f.scheduler != "":
-		kind, idle = "with --scheduler", slices.Concat(searchFlags, []string{"tick", "stagger", "phases"})
-	case f.unscheduled || len(files) == 1:
-		kind, idle = "without a scheduler", slices.Concat(searchFlags, seed)
+	case f.scheduler == "" && kind != "":
+		idle = slices.Concat(idle, seed)
 	}
-	if i := slices.IndexFunc(idle, cmd.Flags().Changed); i >= 0 {
-		return badinput.Errorf("--%s has no effect %s", idle[i], kind)
+	if err := refuseIdle(cmd, kind, idle); err != nil {
+		return err
 	}
 	return checkOutputs(append([]string{f.scheduler, f.strategy}, files...), f.csv)
 }
@@ -120,10 +104,7 @@ func (f *simulateFlags) run(cmd *cobra.Command, files []string) error {
 	if err != nil {
 		return err
 	}
-	if err := printResult(cmd, f.work.json, result, result.Warnings); err != nil || f.csv == "" {
-		return err
-	}
-	return writeFile(cmd, f.csv, result.WriteCSV)
+	return printRun(cmd, f.work.json, result, f.csv)
 }
 
 func (f *simulateFlags) simulateStrategy(cmd *cobra.Command, files []string, x0 [][]float64) (*sim.Result, error) {
@@ -166,24 +147,13 @@ func (f *simulateFlags) load(cmd *cobra.Command, files []string) (n etc.NetworkO
 
 func (f *simulateFlags) simulateNetwork(cmd *cobra.Command, files []string, x0 [][]float64) (*sim.Result, error) {
 	n, err := f.load(cmd, files)
+	if err == nil {
+		n, err = f.apply(cmd, n, files)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if f.scheduler != "" {
-		scheduler, err := etc.LoadScheduler(f.scheduler)
-		if err != nil {
-			return nil, err
-		}
-		if n = n.Under(scheduler); !cmd.Flags().Changed("channels") {
-			n = n.Channels(scheduler.Channels())
-		}
-	}
-	if f.unscheduled {
-		n = n.WithoutScheduler()
-	}
-	if n = n.OnCollision(sim.Arbitration(f.onCollision)); cmd.Flags().Changed("loss") {
-		n = n.Loss(f.loss, f.seed)
-	} else if cmd.Flags().Changed("seed") {
+	if cmd.Flags().Changed("seed") && !cmd.Flags().Changed("loss") {
 		n = n.Policy(sched.Random(f.seed))
 	}
 	if n, err = disturb(n, f.disturbance, len(files)); err != nil {
@@ -191,7 +161,7 @@ func (f *simulateFlags) simulateNetwork(cmd *cobra.Command, files []string, x0 [
 	}
 	ctx, done := f.work.watch(cmd)
 	defer done()
-	return n.Names(loopNames(files)...).WithContext(ctx).Simulate(x0, f.until)
+	return n.WithContext(ctx).Simulate(x0, f.until)
 }
 
 // loopNames names loops after their files, and numbers those that would be alike.

@@ -39,6 +39,7 @@ func TestTheBackstopEndsEveryCommand(t *testing.T) {
 		{"linear", loop}, {"nonlinear", reportFile(t, "drift.txt", reportDrift)}, {"saist", loop}, {"optimize", loop}, {"schedule", loop},
 		{"stability", loop, "--budget", "0.01"},
 		{"simulate", loop, "--x0", "1 1", "--until", "1"},
+		{"omnet", loop, "--x0", "1 1", "--until", "1", "-o", filepath.Join(folder, "project")},
 		{"uppaal", loop, "--no-verify", "-o", filepath.Join(folder, "net.xml")},
 		{"report", loop, "--brief", "-o", filepath.Join(folder, "page.html")},
 	} {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/figure"
+	"github.com/etcetera-go/etcetera/etc/omnet"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
 	"github.com/etcetera-go/etcetera/etc/sim"
@@ -52,6 +53,8 @@ func warnings(thing any) []string {
 	case *sched.Result:
 		return t.Warnings
 	case *sim.Result:
+		return t.Warnings
+	case *omnet.Project:
 		return t.Warnings
 	}
 	return nil
