@@ -83,7 +83,8 @@ func TestTypedCommands(t *testing.T) {
 // Each command reads its files in one place, so none can pass over a setting.
 func TestEveryCommandTakesSet(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "out.xml")
-	needs := map[string][]string{"simulate": {"--x0", "1 1", "--until", "1"}, "uppaal": {"-o", out}, "report": {"-o", out}, "tune": {"--parameter", "h", "--between", "0.1 0.2"}}
+	needs := map[string][]string{"simulate": {"--x0", "1 1", "--until", "1"}, "uppaal": {"-o", out}, "report": {"-o", out}, "tune": {"--parameter", "h", "--between", "0.1 0.2"},
+		"omnet": {"--x0", "1 1", "--until", "1", "-o", out}}
 	for _, cmd := range commands() {
 		got := invoke(t, "", append([]string{cmd.Name(), example(t, "planar.txt"), "--set", "nothing=1"}, needs[cmd.Name()]...)...)
 		if got.status != 2 || !strings.Contains(got.errs, `no parameter "nothing"`) {
