@@ -71,7 +71,7 @@ func TestSetIsAnEditOfTheFile(t *testing.T) {
 func TestTheTriggerFollowsTheGain(t *testing.T) {
 	plant := etc.Linear(etc.Mat("0 1; -2 3"), etc.Mat("0 1")).CheckEvery(0.01).Heartbeat(0.1)
 	late := plant.Gain(etc.Mat("1 -4")).TriggerWhen("abs(K*e) > 0.5*abs(u)").Gain(etc.Mat("0 -5"))
-	want := plant.Gain(etc.Negative(etc.Mat("0 k"))).Parameter("k", 5).Trigger(etc.Quadratic(etc.Mat("k^2*kron([1 -1; -1 0.75], diag([0 1]))")))
+	want := plant.Gain(etc.Negative(etc.Mat("0 max"))).Parameter("max", 5).Trigger(etc.Quadratic(etc.Mat("max^2*kron([1 -1; -1 0.75], diag([0 1]))")))
 	if !etc.Must(late.Loop()).Equal(etc.Must(want.Loop())) {
 		t.Errorf("got %v, want %v", late, want)
 	}
@@ -209,5 +209,16 @@ func TestTheExamplesAreTheReleasedLoops(t *testing.T) {
 		if !slices.EqualFunc(now.Loops[0].SampleTimes(), before.Loops[0].SampleTimes(), func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }) {
 			t.Errorf("%s: got %v, want %v", name, now, before)
 		}
+	}
+}
+
+func TestTheManualsLoops(t *testing.T) {
+	firstBlock := func(page string) string { return strings.Split(string(etc.Must(os.ReadFile(page))), "```\n")[1] }
+	if !strings.HasSuffix(string(etc.Must(os.ReadFile("../examples/planar.txt"))), firstBlock("../README.md")) {
+		t.Error("the README does not show examples/planar.txt")
+	}
+	loop := etc.LoadLinear(written(t, firstBlock("../docs/formulas.md")))
+	if model, err := loop.NaturalOnly().Traffic(); err != nil || !model.Exact() || len(slices.Concat(loop.Warnings(), model.Warnings())) > 0 {
+		t.Errorf("%v, %v, %q", model, err, model.Warnings())
 	}
 }

@@ -103,7 +103,7 @@ func TestValues(t *testing.T) {
 }
 
 func TestComplexPoles(t *testing.T) {
-	for _, poles := range []string{"[-1+2i -1-2i]", "[-1 +     2j, -1 -     2j]", "-1 + [1im; -1im]*k", "eig([-1 2; -2 -1])", "-1 + sqrt(-4)*[1 -1]"} {
+	for _, poles := range []string{"[-1+2i -1-2i]", "[-1 +     2j, -1 -     2j]", "-1 + [1im; -1im]*k", "[-1+2*1i, -1-1j*2]", "eig([-1 2; -2 -1])", "-1 + sqrt(-4)*[1 -1]"} {
 		if got, err := numbers().Matrix("place([0 1; 0 0], B, " + poles + ")"); err != nil || Write(got, 12) != "[5 2]" {
 			t.Errorf("%s gives %v, %v", poles, got, err)
 		}
@@ -117,6 +117,8 @@ func TestMistakesInMatrices(t *testing.T) {
 		"[A 0]":                            `"0" is 1 × 1, and "A" is 2 × 2 beside it`,
 		"[A; 0]":                           "row 2 has 1 number, but row 1 has 2",
 		"B^2":                              "write .^ for each entry",
+		"A^2'":                             "that of the power or of the exponent",
+		"-1 + 2*i":                         "write 1i",
 		"A^T":                              "write a transpose as A'",
 		"[k -1, 3]":                        "may be one entry or two",
 		"[1 - 4]":                          `a lone "-"`,

@@ -285,7 +285,7 @@ func filled(c call) matrix {
 	if c.name != "zeros" && c.name != "ones" {
 		return c.identity(c.at, rows, cols)
 	}
-	if c.python && len(size) == 1 && strings.HasPrefix(c.text[c.at:], "n") {
+	if c.python && len(size) == 1 && c.text[c.at] == 'n' { // np or numpy, and not SymPy
 		rows = 1
 	}
 	entry := c.constant(0)

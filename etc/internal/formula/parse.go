@@ -21,6 +21,8 @@ type parser struct {
 	within *item
 	// comparing is set in a trigger.
 	comparing bool
+	// printed is set once a console's heading has been read.
+	printed bool
 	// shift is the power of ten that a console printed above the numbers.
 	shift                  int
 	depth, numbers, groups int
@@ -191,7 +193,11 @@ func (p *parser) signed() *item {
 		if _, known := p.lookup(p.next.text, p.visible); p.next.isWord("T") && !known {
 			p.fail(mark.at, "write a transpose as %s'", p.quote(base.from, base.to))
 		}
-		return p.made(base.from, p.raise(mark, base, p.signed()))
+		exponent := p.signed()
+		if text := p.text[:exponent.to]; strings.HasSuffix(text, "'") || strings.HasSuffix(text, ".T") || strings.HasSuffix(text, "ᵀ") {
+			p.fail(mark.at, "the transpose in %q may be that of the power or of the exponent; write brackets", p.quote(base.from, exponent.to))
+		}
+		return p.made(base.from, p.raise(mark, base, exponent))
 	}
 	return base
 }
@@ -315,7 +321,11 @@ func (p *parser) name(t token) *item {
 	case isFunction && p.next.is("("):
 		return p.call(t, short, f)
 	case isFunction:
-		p.fail(t.at, "%s needs its argument in brackets", name)
+		mistake := &Error{Text: p.text, At: t.at, Reason: name + " needs its argument in brackets"}
+		if !Reserved(name) { // a parameter may have this name
+			mistake.Symbol = name
+		}
+		panic(failure{mistake})
 	case short == "pi" || short == "π":
 		return p.made(t.at, single(p.pi()))
 	case strings.EqualFold(short, "inf") || strings.EqualFold(short, "nan") || strings.EqualFold(short, "infinity"):

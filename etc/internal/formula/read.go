@@ -14,7 +14,6 @@ import (
 
 // all reads the whole text as a list without brackets.
 func (p *parser) all() *item {
-	p.printed = false
 	list := p.list(bare)
 	if p.next.kind != endToken {
 		p.unexpected()

@@ -73,6 +73,7 @@ func TestMistakesInDefinitions(t *testing.T) {
 		"k = 0,5\n" + loop:                                   `f:1:5: "0,5" has a decimal comma`,
 		"k = 3 -1\n" + loop:                                  `f:1:7: "3 -1" is more than one value`,
 		"k = 3\n-1\n" + loop:                                 "f:2:1:",
+		"a =\n 1.0e+03 *\n 2\nk = a -1\n" + loop:             `"a -1" is more than one value`,
 		"k = 3 m = 1\n" + loop:                               `f:1:9: this "=" follows no name`,
 		"k = m = 1\n" + loop:                                 `f:1:7: a definition has one "="`,
 		"k = 2\nA(1,2) = 1\n" + loop:                         "f:2:1: \"A(1,2)\" cannot name a parameter",

@@ -3,7 +3,6 @@ package inputfile
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -17,7 +16,6 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
-	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
@@ -86,7 +84,6 @@ var (
 	failedCell = lazy.Regexp(`(?:^|[,;\t"]|[\d.] +)(#(?:[¡¿]?\p{Lu}[\p{Lu}/0.]+[!?]|N/[AD]|NV|NOMBRE|##+))"? *(?:$|[,;\t]|[-+]?\.?\d)`)
 	// separatorLine matches the line by which Excel is told the separator.
 	separatorLine = lazy.Regexp(`^(?i)"?sep=.\"?$`)
-	noValue       = lazy.Regexp(`^(?i)(nan|na|n/a|inf|infinity|null|none|nil|missing|true|false|error|err:\d+)$`)
 )
 
 // read returns the state on a line, or nil if it has none.
@@ -96,7 +93,7 @@ func (t *table) read(line []byte) ([]float64, error) {
 		return nil, err
 	}
 	text := string(decoded)
-	if cell := t.failed(text); cell != "" {
+	if cell := failedCellIn(text); cell != "" {
 		return nil, badinput.Errorf("%q is a spreadsheet's error, not a number; mend that cell, or start a comment with \"# \"", cell)
 	}
 	v, err := newValue(text, nil)
@@ -116,49 +113,50 @@ func (t *table) read(line []byte) ([]float64, error) {
 		}
 	}
 	if t.columns == nil && !strings.Contains(v.String(), `"`) {
-		if at := inBrackets().FindStringSubmatchIndex(v.String()); at != nil && at[3]-at[2] < v.len() {
-			return nil, notPlain(v.slice(at[2], at[3]))
-		}
-		list, err := v.list()
-		for _, x := range list {
-			if !plainNumber().MatchString(x.at.String()) {
-				return nil, notPlain(x.at)
-			}
-		}
-		return values(list), err
+		return plainList(v)
 	}
 	return t.pick(text)
 }
 
-// failed returns a cell of the line that is a spreadsheet's error, or "".
-func (t *table) failed(line string) string {
-	before, _, found := strings.Cut(line, "#")
-	if !found || strings.Contains(before, "%") {
-		return ""
-	}
-	at := failedCell().FindStringSubmatchIndex(strings.TrimRight(line, " "))
-	if at == nil {
-		if trimmed := strings.TrimLeft(line, " "); trimmed != line {
-			return t.failed(trimmed)
+// plainList reads a list of numbers that are no formulas.
+func plainList(v value) ([]float64, error) {
+	if strings.Contains(v.String(), "(") {
+		if at := inBrackets().FindStringSubmatchIndex(v.String()); at != nil && at[3]-at[2] < v.len() {
+			return nil, notPlain(v.slice(at[2], at[3]))
 		}
+	}
+	list, err := v.list()
+	for _, x := range list {
+		if !isPlain(x.at) {
+			return nil, notPlain(x.at)
+		}
+	}
+	return values(list), err
+}
+
+// failedCellIn returns the spreadsheet's error that would pass for the line's comment, or "".
+func failedCellIn(line string) string {
+	line = strings.Trim(line, " ")
+	start := strings.IndexAny(line, "#%")
+	if start < 0 || line == strings.Repeat("#", len(line)) { // a rule
 		return ""
 	}
-	if cell := line[at[2]:at[3]]; at[2] == len(before) && (cell[1] != '#' || strings.IndexAny(line[at[3]:], ",;\t") == 0 || strings.HasSuffix(before, ",")) {
-		return cell
+	at := failedCell().FindStringSubmatchIndex(line)
+	if at == nil || at[2] != start {
+		return ""
 	}
-	return ""
+	cell := line[at[2]:at[3]]
+	if strings.HasPrefix(cell, "##") && strings.HasPrefix(line[at[3]:], " ") { // as in "### 2 more"
+		return ""
+	}
+	return cell
 }
 
 // separatorOf returns what parts the cells of a line.
 func separatorOf(line string) rune {
-	outside := ""
-	for i, part := range strings.Split(line, `"`) {
-		if i%2 == 0 {
-			outside += part
-		}
-	}
-	for _, separator := range "\t;," {
-		if strings.ContainsRune(strings.TrimSpace(outside), separator) || separator == '\t' && strings.Contains(outside, "\t") && !strings.ContainsAny(outside, ";,") {
+	outside := quoted().ReplaceAllString(line, "q")
+	for _, separator := range ";,\t" {
+		if strings.ContainsRune(outside, separator) && !(separator == ',' && strings.Contains(strings.TrimSpace(outside), "\t") && !strings.Contains(outside, ",\t")) {
 			return separator
 		}
 	}
@@ -181,88 +179,18 @@ func cells(line string, separator rune) ([]string, error) {
 	return list, err
 }
 
-// headerOf returns the cells of a line in which each is a word, or else nil. Neither pi
-// nor NaN is one.
-func headerOf(line string) (header []string, separator rune) {
-	separator = separatorOf(line)
-	header, _ = cells(line, separator)
-	words := 0
-	for _, cell := range header {
-		if cell == "" {
-			continue
-		}
-		first := string([]rune(cell)[:1])
-		if _, err := Matrix(cell, nil); err == nil || !formula.IsName(first) || noValue().MatchString(cell) || isCall(cell) {
-			return nil, 0
-		}
-		words++
-	}
-	if words == 0 {
-		return nil, 0
-	}
-	return header, separator
-}
-
-// isCall reports whether a cell starts like np.float64(1) or array([1, and is so no word.
-func isCall(cell string) bool {
-	name, _, found := strings.Cut(cell, "(")
-	_, err := Matrix(name+"(1)", nil)
-	return found && err == nil
-}
-
-// setColumns finds the states in a header: by their names, or else in the order given.
-func (t *table) setColumns(header []string, separator rune) error {
-	t.width, t.separator = len(header), separator
-	for i, cell := range header {
-		header[i] = strings.ToLower(unitOrIndex().ReplaceAllString(strings.Map(plain, cell), "$1"))
-	}
-	numbered := func(first int) (list []string) {
-		for i := range t.n {
-			list = append(list, "x"+strconv.Itoa(first+i))
-		}
-		return list
-	}
-	for _, names := range [][]string{t.names, numbered(0), numbered(1)} {
-		var columns []int
-		for _, name := range names {
-			name = strings.ToLower(unitOrIndex().ReplaceAllString(name, "$1"))
-			if i := slices.Index(header, name); i >= 0 && !slices.Contains(header[i+1:], name) && !slices.Contains(columns, i) {
-				columns = append(columns, i)
-			}
-		}
-		if len(columns) == t.n && !(names[0] == "x0" && slices.Contains(header, "x"+strconv.Itoa(t.n))) {
-			t.columns = columns
-			return nil
-		}
-	}
-	for len(header) > 0 && header[len(header)-1] == "" {
-		header = header[:len(header)-1]
-	}
-	wanted := cmp.Or(strings.Join(t.names, ", "), strings.Join(numbered(1), ", "))
-	if len(header) != t.n || slices.Contains(header, "") {
-		return badinput.Errorf("the header has %s, but the loop has %s; name their columns %s, or start a remark with #",
-			wording.Count(len(header), "column"), wording.Count(t.n, "state"), wanted)
-	}
-	for i, cell := range header {
-		for _, names := range [][]string{t.names, numbered(1)} {
-			if j := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, cell) }); j >= 0 && j != i {
-				return badinput.Errorf("the header has state %d, %s, in column %d, but does not name every state; name their columns %s", j+1, names[j], i+1, wanted)
-			}
-		}
-		t.columns = append(t.columns, i)
-	}
-	return nil
-}
-
-// unitOrIndex matches the ways to write the index in x_1, x(1) and x[0], and a unit such as (rad).
-var unitOrIndex = lazy.Regexp(`[_ ]?[(\[]?(\d+)[)\]]?| *[(\[][^\d].*$`)
-
 var (
+	quoted          = lazy.Regexp(`"[^"]*"`)
 	trailingComment = lazy.Regexp(` +[#%] .*`)
 	// A table holds no formulas: 2024-1-5 is a date there, and (1) is −1 to an accountant.
 	plainNumber = lazy.Regexp(`^(\w[\w.]*\( *)?[-+]? *[\d.]+([eE][-+]?\d+)?(/[-+]?[\d.]+([eE][-+]?\d+)?)?( *\))?$`)
 	inBrackets  = lazy.Regexp(`(?:^|[ ,;])(\([\d.]+\))`)
 )
+
+func isPlain(s span) bool {
+	_, err := strconv.ParseFloat(s.String(), 64)
+	return err == nil || plainNumber().MatchString(s.String())
+}
 
 func notPlain(s span) error {
 	return s.errorf("%q is not a plain number; write one such as -2, 0.95, 1e-3 or 1/3", s)
@@ -299,7 +227,7 @@ func (t *table) pick(line string) ([]float64, error) {
 		if err == nil {
 			x, err = scalar(v)
 		}
-		if err == nil && !plainNumber().MatchString(v.String()) {
+		if err == nil && !isPlain(v.span) {
 			err = notPlain(v.span)
 		}
 		if err != nil {

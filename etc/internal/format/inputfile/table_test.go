@@ -26,7 +26,7 @@ func statesIn(text string) string {
 
 func TestTables(t *testing.T) {
 	for _, text := range []string{
-		"1 -2\n0.5 4", "1,-2\r0.5,4\r", "\ufeff1\t-2\r\n\r\n0.5\t4\r\n", "# x, y\n#1,2\n####\n#TODO: more!\n1;-2 # N/A\n% #N/A\n.5;4",
+		"1 -2\n0.5 4", "1,-2\r0.5,4\r", "\ufeff1\t-2\r\n\r\n0.5\t4\r\n", "# x, y\n#1,2\n####\n#TODO: more!\n### 2 more\n1;-2 # N/A\n% #N/A\n.5;4",
 		"x1,x2\n\"1\",\"-2\"\n0.5,4", "\"1\" \"-2\"\n\"0.5\" \"4\"", "x2,x1\n-2,1\n4,0.5", "x[1] x[0]\n-2 1\n4 0.5", ",x_1,x_2\n0,1,-2\n1,0.5,4",
 		"Speed (rad/s);Angle (rad)\n-2;1\n4;0.5", "position,velocity,\n1,-2,\n0.5,4,", "sep=;\n\"a\";\"b\"\n1;-2\n0.5;4",
 		"loop,time,sample,collided,angle,speed,held_angle\n\"a, b\",0,,,1,-2,1\nc,1,natural,0,0.5,4,9", "\tx1\tx2\n7\t1\t-2\n8\t0.5\t4",
@@ -64,6 +64,7 @@ func TestMistakesInTables(t *testing.T) {
 		"1,,2":                   "a number is missing",
 		"x1,x2\n1":               "the line has 1 cell, but the header has 2",
 		"x1,x2\n1,5,2,5":         "the line has 4 cells",
+		"x1\tx2\n1,5\t2,5":       "decimal comma",
 		"x1;x2\n1,5;2,5":         "decimal comma",
 		`"1,5","2,5"`:            "decimal comma",
 		"t,a,b\n0,1,2":           "the header has 3 columns, but the loop has 2 states; name their columns angle, speed",
