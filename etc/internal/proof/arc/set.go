@@ -63,6 +63,9 @@ func union(arcs []Arc) Set {
 	return joined
 }
 
+// Union returns the directions in s or t.
+func (s Set) Union(t Set) Set { return union(slices.Concat(s, t)) }
+
 // Intersect returns the directions in both s and t.
 func (s Set) Intersect(t Set) Set {
 	var both Set

@@ -15,7 +15,7 @@ import (
 )
 
 // A Form is the condition xᵀFx ≥ 0, or xᵀFx > 0 if it is strict, for a matrix F
-// that is known up to an error.
+// that is known up to an error. It may instead [Join] other forms.
 type Form struct {
 	n   int
 	mid []float64 // symmetric, by rows, with entries below 1
@@ -23,6 +23,9 @@ type Form struct {
 	// rounding included. It is zero only for a variable that F does not involve.
 	slack  []float64
 	strict bool
+	// parts, unless it is nil, are joined: all of them hold, or else any.
+	parts []*Form
+	all   bool
 }
 
 // NewForm returns the condition for the members of the square ball f.
@@ -48,6 +51,13 @@ func NewForm(f ball.Matrix, strict bool) *Form {
 
 // Opposite returns the condition that holds exactly where f does not.
 func (f *Form) Opposite() *Form {
+	if f.parts != nil {
+		parts := make([]*Form, len(f.parts))
+		for i, part := range f.parts {
+			parts[i] = part.Opposite()
+		}
+		return Join(!f.all, parts)
+	}
 	g := &Form{n: f.n, mid: make([]float64, len(f.mid)), slack: f.slack, strict: !f.strict}
 	for i, x := range f.mid {
 		g.mid[i] = -x
@@ -55,12 +65,22 @@ func (f *Form) Opposite() *Form {
 	return g
 }
 
-// Mid returns F up to a positive factor and its error, by rows. It must not be changed.
+// Mid returns the F of a [Plain] form up to a positive factor and its error, by rows. It
+// must not be changed.
 func (f *Form) Mid() []float64 { return f.mid }
 
-// Value returns xᵀFx in floating point, times a positive factor.
+// Value returns xᵀFx in floating point, times a positive factor. That of a joined form is
+// the value of the part that decides it.
 func (f *Form) Value(x []float64) float64 {
 	var sum float64
+	if f.parts != nil {
+		for i, part := range f.parts {
+			if value := part.Value(x); i == 0 || value < sum == f.all {
+				sum = value
+			}
+		}
+		return sum
+	}
 	for i, xi := range x {
 		sum += xi * square.Dot(f.mid[i*f.n:], x)
 	}
@@ -84,19 +104,29 @@ const witnessMargin = 16
 // Holds proves that x, whose length is near 1, satisfies every form.
 func Holds(forms []*Form, x []float64) bool {
 	for _, f := range forms {
-		var err float64
-		for i, xi := range x {
-			err += f.slack[i] * xi * xi
-		}
-		if !(f.Value(x) > witnessMargin*ball.Up(err)) && (f.strict || !f.zero()) {
+		if !f.holds(x) {
 			return false
 		}
 	}
 	return true
 }
 
+func (f *Form) holds(x []float64) bool {
+	if f.parts != nil {
+		return f.each(f.all, func(part *Form) bool { return part.holds(x) })
+	}
+	var err float64
+	for i, xi := range x {
+		err += f.slack[i] * xi * xi
+	}
+	return f.Value(x) > witnessMargin*ball.Up(err) || !f.strict && f.zero()
+}
+
 // Fails proves that x, whose length is near 1, violates the strict form f.
 func (f *Form) Fails(x []float64) bool {
+	if f.parts != nil {
+		return f.each(!f.all, func(part *Form) bool { return part.Fails(x) })
+	}
 	var err float64
 	for i, xi := range x {
 		if f.slack[i] != 0 && xi != 0 {
@@ -108,6 +138,9 @@ func (f *Form) Fails(x []float64) bool {
 
 // Never proves that no nonzero state satisfies f.
 func (f *Form) Never() bool {
+	if f.parts != nil {
+		return f.each(!f.all, (*Form).Never)
+	}
 	return refutes([]*Form{f.on(essential([]*Form{f}, f.n))}, []float64{1})
 }
 

@@ -43,6 +43,12 @@ func NewSolver(n int) *Solver {
 // semidefinite relaxation, and then splits the cone at most the given number of
 // times. It is undecided once ctx ends.
 func (s *Solver) Decide(ctx context.Context, forms []*Form, hint []float64, splits int) Answer {
+	left := maxBranches
+	return s.branch(ctx, forms, hint, splits, &left)
+}
+
+// decidePlain is Decide for single inequalities.
+func (s *Solver) decidePlain(ctx context.Context, forms []*Form, hint []float64, splits int) Answer {
 	if ctx.Err() != nil {
 		return Answer{}
 	}
@@ -184,7 +190,12 @@ func trisect(axes []axis) [3]*Form {
 }
 
 // Polish returns a witness near x, or nil.
-func (s *Solver) Polish(forms []*Form, x []float64) []float64 { return s.search.from(forms, x) }
+func (s *Solver) Polish(forms []*Form, x []float64) []float64 {
+	return s.search.from(chosen(forms, x), x)
+}
 
 // Refute proves by the relaxation alone that some forms have no common solution.
-func (s *Solver) Refute(forms []*Form) bool { return s.relaxation.refute(forms) }
+func (s *Solver) Refute(forms []*Form) bool {
+	forms = Plain(forms)
+	return len(forms) > 0 && s.relaxation.refute(forms)
+}

@@ -73,20 +73,34 @@ func smtQuestion(forms []*Form) string {
 	}
 	b.WriteString("(assert (or (= x0 1.0) (= x0 0.0)))\n")
 	for _, f := range forms {
-		b.WriteString("(assert (> (+ 0.0")
-		for i := range n {
-			fmt.Fprintf(&b, " (* %s x%d x%d)", smtNumber(2*f.slack[i]+ball.Epsilon), i, i)
-			for j := range n {
-				fmt.Fprintf(&b, " (* %s x%d x%d)", smtNumber(f.mid[i*n+j]), i, j)
-			}
-		}
-		b.WriteString(") 0.0))\n")
+		b.WriteString("(assert ")
+		f.writeSMT(&b)
+		b.WriteString(")\n")
 	}
 	b.WriteString("(check-sat)\n")
 	for i := range n {
 		fmt.Fprintf(&b, "(get-value (x%d))\n", i)
 	}
 	return b.String()
+}
+
+func (f *Form) writeSMT(b *strings.Builder) {
+	if f.parts != nil {
+		b.WriteString(map[bool]string{false: "(or ", true: "(and "}[f.all])
+		for _, part := range f.parts {
+			part.writeSMT(b)
+		}
+		b.WriteString(")")
+		return
+	}
+	b.WriteString("(> (+ 0.0")
+	for i := range f.n {
+		fmt.Fprintf(b, " (* %s x%d x%d)", smtNumber(2*f.slack[i]+ball.Epsilon), i, i)
+		for j := range f.n {
+			fmt.Fprintf(b, " (* %s x%d x%d)", smtNumber(f.mid[i*f.n+j]), i, j)
+		}
+	}
+	b.WriteString(") 0.0)")
 }
 
 func smtNumber(x float64) string {
