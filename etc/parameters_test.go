@@ -108,7 +108,6 @@ func TestParameterMistakesAndWarnings(t *testing.T) {
 		`"2k" cannot name`:                                   planar.Parameter("2k", 1),
 		"is not of the form name=value":                      planar.Define("sigma"),
 		"cannot read gone.npz":                               planar.Data("gone.npz"),
-		"the checking period is missing":                     etc.Linear(etc.Mat("1"), etc.Mat("1")).Gain(etc.Mat("-2")).TriggerWhen("|e| > |x|"),
 		"the heartbeat must be positive, but is 0":           planar.Heartbeat(0),
 		"has 1 name, but the loop has 2 states":              planar.States("a"),
 		"sigma names both a state and a parameter":           planar.States("a", "sigma"),

@@ -49,7 +49,7 @@ func (l LinearLoop) StabilityUnder(strategy *petc.Strategy) (*petc.Stability, er
 	if err != nil {
 		return nil, err
 	} else if !loop.Equal(strategy.Loop()) {
-		return nil, badinput.Errorf("the strategy was not made for this loop")
+		return nil, badinput.Errorf("the strategy was not made for this loop, or for other weights of its cost")
 	}
 	q := linearQuestion{Ask: "stability under a strategy", Budget: l.budget, Sampling: strategy.Stability().Sampling, Rate: l.rate}
 	return askLinear(l, q, func(ctx context.Context, _ *petc.Loop) (*petc.Stability, error) {
@@ -78,7 +78,7 @@ func (l LinearLoop) StabilityScheduled(scheduler *sched.Scheduler) (*petc.Stabil
 			}
 		}
 		if worst == nil {
-			return nil, badinput.Errorf("the scheduler was not made for this loop")
+			return nil, badinput.Errorf("the scheduler was not made for this loop, or for other weights of its cost")
 		}
 		return worst, nil
 	})

@@ -12,6 +12,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
+	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
@@ -73,6 +74,9 @@ func LAIST(ctx context.Context, loop *Loop, budget Budget) (*Average, error) {
 
 // judgedAverage is an average under the trigger, with its verdict.
 func (l *Loop) judgedAverage(ctx context.Context, budget Budget, largest bool) (*Average, error) {
+	if l.valid() && l.period == 0 {
+		return nil, l.needsExact("an average in checks")
+	}
 	stability, err := Glance(ctx, l)
 	if err != nil {
 		return nil, err
@@ -100,11 +104,35 @@ func (l *Loop) average(ctx context.Context, s cone.Strategy, budget Budget, goal
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
 	goal.Budget = float64(cmp.Or(budget, 1))
-	b, err := cone.Extreme(ctx, l.dynamics, s, goal)
+	b, err := l.extreme(ctx, s, goal)
 	if err != nil {
 		return nil, err
 	}
 	return l.newAverage(b, goal.Largest), nil
+}
+
+// extreme is [cone.Extreme] for any loop with checks. Only what a run does in the end counts,
+// so the states of an affine loop are those of the ball that all runs end in, if one is proved.
+func (l *Loop) extreme(ctx context.Context, s cone.Strategy, goal cone.Goal) (cone.Bounds, error) {
+	if l.period > 0 && l.parts.disturbed() && s.Regions == nil {
+		m, err := Build(ctx, l, Options{NaturalOnly: true})
+		if err != nil {
+			return cone.Bounds{}, err
+		}
+		return cone.Bounds{Lower: m.bounded.least, Upper: m.bounded.most, Pieces: len(m.regions), Stop: "they hold for every run, under every disturbance"}, nil
+	}
+	d, err := l.cones(ctx, 0)
+	if err != nil {
+		return cone.Bounds{}, err
+	}
+	if l.affine {
+		quarter, cancel := parallel.Share(ctx, 0.25)
+		defer cancel()
+		if b, _ := l.settle(quarter, s.Regions != nil); b != nil { // without one, all states count
+			d = d.Within(b.inside(l.seenScale(true)))
+		}
+	}
+	return cone.Extreme(ctx, d, s, goal)
 }
 
 func (l *Loop) newAverage(b cone.Bounds, largest bool) *Average {

@@ -9,7 +9,8 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 )
 
-// Build returns the traffic model of a loop.
+// Build returns the traffic model of a loop. It has cones with one deadline each, unless the
+// loop has disturbances, noise or no checks. Its regions then have [Model.Bounds], and no witnesses.
 //
 // If ctx passes its deadline, the model is still sound: it keeps every open
 // question as an undecided edge, may have a lower depth, and has a warning.
@@ -23,11 +24,17 @@ func Build(ctx context.Context, loop *Loop, options Options) (*Model, error) {
 	}
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
-	d, err := loop.upTo(options.MaxAfter)
+	if loop.unproved == nil && !loop.exact() {
+		return buildBounded(ctx, loop, options)
+	}
+	if loop.earlier > 0 && options.MaxDelay > 0 {
+		return nil, errLate
+	}
+	d, err := loop.cones(ctx, options.MaxAfter)
 	if err != nil {
 		return nil, err
 	}
-	plan, err := options.plan()
+	plan, err := loop.plan(options)
 	if err != nil {
 		return nil, err
 	}

@@ -42,13 +42,16 @@ func (m *Model) Check(ctx context.Context, steps int, seed uint64) (Replay, erro
 	if !m.valid() {
 		return r, errNoModel
 	}
+	if !m.loop.plain() {
+		return r, badinput.Errorf("the check takes only loops under state feedback with one quadratic form")
+	}
 	if steps < 0 {
 		return r, badinput.Errorf("the number of steps must not be negative, but is %d", steps)
 	}
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
 	ended := func() error { return cmp.Or(parallel.Interrupted(ctx), ctx.Err()) }
-	allowed := newActions(m.options, m.cones)
+	allowed := m.loop.newActions(m.options, m.cones)
 	s := newSimulator(m.loop, max(allowed.last, m.loop.kmax))
 	for _, region := range m.regions {
 		if err := ended(); err != nil {
@@ -149,7 +152,7 @@ func newSimulator(l *Loop, checks int) *simulator {
 	}
 	for _, q := range l.q {
 		var inUnits mat.Dense
-		inUnits.Apply(func(i, j int, v float64) float64 { return v * s.units[i%n] * s.units[j%n] }, q)
+		inUnits.Apply(func(i, j int, v float64) float64 { return v * s.units[i%n] * s.units[j%n] }, q.Leaf)
 		s.q = append(s.q, &inUnits)
 	}
 	return s

@@ -1,6 +1,7 @@
 package petc
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -36,6 +37,9 @@ type Comparison struct {
 
 // CompareClock compares a loop's trigger with a clock of the same traffic.
 func CompareClock(ctx context.Context, loop *Loop, budget Budget) (*Comparison, error) {
+	if loop.valid() && !(loop.exact() && loop.parts.stateFeedback() && !loop.affine) {
+		return nil, cmp.Or(loop.needsExact("the comparison with a clock"), badinput.Errorf("the comparison with a clock takes state feedback with no delay or threshold: simulate both instead"))
+	}
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
 	half, cancel := parallel.Share(ctx, 0.5)
@@ -160,7 +164,7 @@ func (c *Comparison) UnmarshalJSON(data []byte) error {
 	if c == nil || !loaded.valid() {
 		return badinput.Errorf(`a saved comparison needs a "trigger" and a "clock"`)
 	}
-	if clock, err := doc.Trigger.Loop.clocked(doc.Period); err != nil || !clock.Equal(doc.Clock.Loop) {
+	if clock, err := doc.Trigger.Loop.clocked(doc.Period); err != nil || !doc.Trigger.Loop.parts.stateFeedback() || !clock.Equal(doc.Clock.Loop) {
 		return saved.Foreign("comparison", errors.New("its clock has another plant, gain, cost or period"))
 	}
 	if doc.Trigger.onlyUnder(Sampling{}) == nil || doc.Clock.onlyUnder(Sampling{}) == nil {

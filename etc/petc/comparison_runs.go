@@ -57,9 +57,9 @@ func (l *Loop) follow(start *mat.VecDense, flows []*mat.Dense, yield func(after 
 	}
 }
 
-func (l *Loop) flows() (list []*mat.Dense) {
+func (l *Loop) denseFlows() (list []*mat.Dense) {
 	for k := 1; k <= l.kmax; k++ {
-		list = append(list, l.dynamics.Flow(k))
+		list = append(list, l.flow(k))
 	}
 	return list
 }
@@ -68,7 +68,7 @@ func (l *Loop) flows() (list []*mat.Dense) {
 // quarter, in seconds with four digits. A run at the origin samples at its heartbeat.
 func (l *Loop) meanInterval(ctx context.Context, starts []*mat.VecDense) float64 {
 	length := int(min(max(intervalWork/float64(len(starts)*l.kmax*l.Dim()*l.Dim()), 100), 2000))
-	flows, checks, samples := l.flows(), 0, 0
+	flows, checks, samples := l.denseFlows(), 0, 0
 	for _, start := range starts {
 		left := length
 		l.follow(start, flows, func(after int, _ *mat.VecDense, _ float64) bool {
@@ -91,7 +91,7 @@ func (l *Loop) meanCostOver(ctx context.Context, starts []*mat.VecDense, p *mat.
 	if p == nil {
 		return math.Inf(1)
 	}
-	flows, costs, total := l.flows(), l.holdCosts(l.kmax), 0.0
+	flows, costs, total := l.denseFlows(), l.holdCosts(l.kmax), 0.0
 	for _, start := range starts {
 		samples, endless := 0, false
 		l.follow(start, flows, func(after int, x *mat.VecDense, length float64) bool {

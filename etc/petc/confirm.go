@@ -33,11 +33,11 @@ func refusal(result string, err error) error {
 func (m *Model) confirm() error {
 	ctx, stop := interrupt.Watch(context.Background())
 	defer stop()
-	d, err := m.loop.upTo(m.options.MaxAfter)
+	d, err := m.loop.cones(ctx, m.options.MaxAfter)
 	if err != nil {
 		return err
 	}
-	plan, _ := m.options.plan() // without z3, the edges that it refuted come back as undecided
+	plan, _ := m.loop.plan(m.options) // without z3, the edges that it refuted come back as undecided
 	graph, whole, err := cone.Confirm(ctx, d, cone.Claim{Regions: m.cones, Edges: func(from, after int) (edges []cone.Edge) {
 		for _, e := range m.edgesOf(from, after) {
 			edges = append(edges, cone.Edge(e))
@@ -58,7 +58,11 @@ func (m *Model) confirm() error {
 func (s *Strategy) confirm() error {
 	ctx, stop := interrupt.Watch(context.Background())
 	defer stop()
-	values, err := cone.Guarantees(ctx, s.loop.dynamics, s.policy)
+	d, err := s.loop.cones(ctx, 0)
+	if err != nil {
+		return err
+	}
+	values, err := cone.Guarantees(ctx, d, s.policy)
 	if err != nil {
 		return refusal("strategy", err)
 	}
@@ -96,8 +100,7 @@ func (s *Stability) holds(ctx context.Context) bool {
 	if s == nil {
 		return false
 	}
-	d, runs, err := s.Loop.runsUnder(s.Sampling)
-	return err == nil && s.check(ctx, d, runs) == nil
+	return s.check(ctx) == nil
 }
 
 // confirm proves a loaded average that came without a strategy. It drops a verdict on
@@ -172,7 +175,7 @@ func (a *Average) proveAgain(ctx context.Context, s cone.Strategy, improve func(
 		improve(found)
 		return found.within(a) && (a.Cycle == nil || b.Cycle != nil) || !found.meets(a) || b.Pieces/2 > a.Regions+100
 	}
-	b, err := cone.Extreme(ctx, a.Loop.dynamics, s, cone.Goal{Largest: a.Largest, Budget: math.Inf(1), Enough: settled})
+	b, err := a.Loop.extreme(ctx, s, cone.Goal{Largest: a.Largest, Budget: math.Inf(1), Enough: settled})
 	if err != nil {
 		return nil, err
 	}
@@ -206,7 +209,9 @@ func (a *Average) against(claim *Average) error {
 // drifts away by rounding, so the test ends once an error could have grown a millionfold.
 func (a *Average) replays() bool {
 	d, n := a.Loop.dynamics, a.Loop.Dim()
-	if a.Cycle == nil {
+	if !a.Loop.plain() { // only the first release lost strategies
+		return false
+	} else if a.Cycle == nil {
 		return true
 	}
 	x, spread := mat.NewVecDense(n, slices.Clone(a.State)), identity(n)
@@ -214,8 +219,8 @@ func (a *Average) replays() bool {
 		if !(x.Norm(2) > 0) || d.Deadline(x.RawVector().Data) < k {
 			return false
 		}
-		x.MulVec(d.Flow(k), mat.VecDenseCopyOf(x))
-		spread.Mul(scaled(1/x.Norm(2), d.Flow(k)), mat.DenseCopyOf(spread))
+		x.MulVec(a.Loop.flow(k), mat.VecDenseCopyOf(x))
+		spread.Mul(scaled(1/x.Norm(2), a.Loop.flow(k)), mat.DenseCopyOf(spread))
 		if x.ScaleVec(1/x.Norm(2), x); !(mat.Norm(spread, 2) < 1e6) {
 			break
 		}

@@ -116,7 +116,7 @@ func TestResultsOfAnotherGainAreRefused(t *testing.T) {
 func TestAModelWithoutOneOfItsEdgesIsRefused(t *testing.T) {
 	for _, s := range []System{secondLoop(), randomLoop(rand.New(rand.NewPCG(3, 3)), 3, 6)} {
 		m := modelOf(t, s, Options{})
-		i := slices.IndexFunc(m.edges, func(e Edge) bool { return len(m.Successors(e.From, e.After)) > 1 })
+		i := slices.IndexFunc(m.edges, func(e Edge) bool { return m.Natural(e) && len(m.Successors(e.From, e.After)) > 1 })
 		data := bytes.Replace(must(m.MarshalJSON()), append(must(json.Marshal(m.edges[i])), ','), nil, 1)
 		if err := new(Model).UnmarshalJSON(data); !isForeign(err) {
 			t.Errorf("%d states: %v", m.Dim(), err)

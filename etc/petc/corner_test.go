@@ -25,11 +25,11 @@ func onOneState(i int, sigma float64) Trigger {
 }
 
 // The first state has no effect on the trigger. All states off its axis have one
-// deadline, and those on it the heartbeat.
+// deadline, and those on it count as the origin.
 func TestAnUnobservableState(t *testing.T) {
 	s := System{A: matrix(row{-1, 1}, row{0, 1}), B: matrix(row{0}, row{1}), K: matrix(row{0, -3}), Period: 0.05, Heartbeat: 1, Trigger: onOneState(1, 0.3)}
 	got := outline(checked(t, modelOf(t, s, Options{Depth: 2, NaturalOnly: true})))
-	if want := []string{"3,3", "20,20?", "3,3 -3-> 3,3", "20,20 -20-> 20,20?"}; !slices.Equal(got, want) {
+	if want := []string{"3,3", "3,3 -3-> 3,3"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -12,17 +12,22 @@ import (
 
 // setCost checks and keeps the weights that are given.
 func (l *Loop) setCost(q, r mat.Matrix) (err error) {
-	if l.stateCost, err = dense.Weight("Q", q, l.Dim(), "state"); err != nil {
+	if l.stateCost, err = dense.Weight("Q", q, l.n, "state"); err != nil {
 		return err
 	}
 	l.inputCost, err = dense.Weight("R", r, l.Inputs(), "input")
 	return err
 }
 
+// heldField returns the dynamics of [x; u] with the input held.
+func (l *Loop) heldField() *mat.Dense {
+	return blocks(l.a, l.b, mat.NewDense(l.inputs, l.n, nil), mat.NewDense(l.inputs, l.inputs, nil))
+}
+
 // weights returns the Q and R of the cost, which the caller must not change.
 func (l *Loop) weights() (q, r *mat.Dense) {
 	if q = l.stateCost; q == nil {
-		q = identity(l.Dim())
+		q = identity(l.n)
 	}
 	if r = l.inputCost; r == nil {
 		r = identity(l.Inputs())
@@ -55,7 +60,7 @@ func (a stretch) repeated(count int) []stretch {
 // [∗ G; 0 E], where E is the flow and EᵀG the cost. A fast stable mode grows in −Fᵀ, and
 // that product would cancel it. So t is halved until ‖F‖t ≤ 1, and the stretch doubled.
 func (l *Loop) stretchOf(t float64) stretch {
-	n, m := l.Dim(), l.Inputs()
+	n, m := l.n, l.Inputs()
 	q, r := l.weights()
 	size, f, w := n+m, l.heldField(), blocks(q, mat.NewDense(n, m, nil), mat.NewDense(m, n, nil), r)
 	_, speed := math.Frexp(ball.Exact(f).Norm())
@@ -89,7 +94,7 @@ func (l *Loop) holdCosts(count int) []ball.Matrix {
 	}
 	stride := int(math.Sqrt(float64(count)))
 	short := l.stretchOf(l.period).repeated(stride)
-	sample := stretch{l.fresh(), ball.NewPrecise(mat.NewDense(l.Dim(), l.Dim(), nil))}
+	sample := stretch{l.machine.fresh(), ball.NewPrecise(mat.NewDense(l.n, l.n, nil))}
 	costs, rests := make([]ball.Matrix, 0, count), make([]ball.Matrix, stride-1)
 	for i, s := range short[:stride-1] {
 		costs, rests[i] = append(costs, sample.then(s).cost.Round()), s.cost.Round()

@@ -17,10 +17,16 @@ func (m *Model) WriteDOT(w io.Writer) error {
 	if !m.valid() {
 		return errNoModel
 	}
+	dashes := func(witness []float64) string {
+		if witness == nil && m.bounded == nil {
+			return ", style=dashed"
+		}
+		return ""
+	}
 	out := bufio.NewWriter(w)
 	fmt.Fprintln(out, "digraph traffic {\n  rankdir=LR;")
 	for i, r := range m.regions {
-		fmt.Fprintf(out, "  r%d [label=\"%v\"%s];\n", i, r, dashes(r.Witness))
+		fmt.Fprintf(out, "  r%d [label=\"%v\"%s];\n", i, m.Name(i), dashes(r.Witness))
 	}
 	byArrow := func(a, b Edge) int {
 		return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To), cmp.Compare(dashes(a.Witness), dashes(b.Witness)))
@@ -31,17 +37,12 @@ func (m *Model) WriteDOT(w io.Writer) error {
 		first := edges[0]
 		var times []int
 		for ; len(edges) > 0 && byArrow(first, edges[0]) == 0; edges = edges[1:] {
-			times = append(times, edges[0].After)
+			if edges[0].After > 0 {
+				times = append(times, edges[0].After)
+			}
 		}
 		fmt.Fprintf(out, "  r%d -> r%d [label=\"%s\"%s];\n", first.From, first.To, wording.Ranges(times, 2, "-"), dashes(first.Witness))
 	}
 	fmt.Fprintln(out, "}")
 	return out.Flush()
-}
-
-func dashes(witness []float64) string {
-	if witness == nil {
-		return ", style=dashed"
-	}
-	return ""
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"math/big"
 	"slices"
 	"strings"
@@ -15,21 +14,32 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/expr"
+	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
 // A written trigger is an inequality as the user gave it, with the values of its parameters.
 type written struct {
 	text       string
+	derivative string // of eta, or empty
 	parameters map[string]*mat.Dense
 }
 
-// When fires when an inequality holds strictly, such as "norm(e) > sigma*norm(x)". It must
-// reduce to a quadratic form in the state x, the held state xh, the error e = xh − x and
-// the input u = K·xh. It may also use the parameters, the names of the states, and the
-// loop's A, B, K and P.
+// When fires when an inequality holds strictly, such as "norm(e) > sigma*norm(x)", or several
+// that are joined by "or" and "and". They may use the state x, the held state xh, the error
+// e = xh − x, the output y, the held output yh, the input u that was last sent, the
+// controller's state xc, and the seconds tau since the last sample and t since the start. They
+// may also use the parameters, the names of the states, and the loop's A, B, C, K and P.
+//
+// Every such loop can be simulated. Proofs need each inequality to be quadratic.
 func When(inequality string, parameters map[string]mat.Matrix) Trigger {
-	w := &written{inequality, map[string]*mat.Dense{}}
-	for name := range formula.Names(inequality) {
+	return Dynamic(inequality, "", parameters)
+}
+
+// Dynamic is [When] for a trigger with a state eta of its own, which starts at 0 and has the
+// given derivative. Both formulas may use eta.
+func Dynamic(inequality, derivative string, parameters map[string]mat.Matrix) Trigger {
+	w := &written{inequality, derivative, map[string]*mat.Dense{}}
+	for name := range formula.Names(inequality + "\n" + derivative) {
 		if m, given := parameters[name]; given {
 			w.parameters[name], _ = dense.Copy(m).(*mat.Dense)
 		}
@@ -39,6 +49,10 @@ func When(inequality string, parameters map[string]mat.Matrix) Trigger {
 
 // String gives the formula, and the values of those parameters that are numbers.
 func (w *written) String() string {
+	text := w.text
+	if w.derivative != "" {
+		text += ", where eta changes by " + w.derivative
+	}
 	var values []string
 	for _, name := range slices.Sorted(maps.Keys(w.parameters)) {
 		if m := w.parameters[name]; m != nil && len(m.RawMatrix().Data) == 1 {
@@ -46,93 +60,105 @@ func (w *written) String() string {
 		}
 	}
 	if len(values) == 0 {
-		return w.text
+		return text
 	}
-	return w.text + " (" + strings.Join(values, ", ") + ")"
+	return text + " (" + strings.Join(values, ", ") + ")"
 }
 
-// maxExpansion bounds the work of multiplying a trigger out, to a few seconds. It is
-// enough for a Lyapunov trigger of 32 states and inputs.
-const maxExpansion = 4_000_000
+// A reading is a written trigger as expressions. Their variables are the trigger's, and then
+// eta, tau and t.
+type reading struct {
+	g                     *expr.Graph
+	condition, derivative formula.Equation // the latter has no entries without eta
+}
 
-// reduce returns the Q of a written trigger. Each entry is the float nearest to the exact
-// one, so a formula gives the same loop as its matrix typed out. rounded tells that the
-// formula calls a function such as lyap, which another machine may round in another way.
-func (l *Loop) reduce(w *written) (q *mat.Dense, rounded bool, err error) {
+// The variables that follow the trigger's own in a reading.
+const (
+	etaVariable = iota
+	tauVariable
+	timeVariable
+)
+
+// read parses the written trigger. With a check above 0, tau is the time of that check.
+func (l *Loop) read(check int) (r reading, err error) {
+	w := l.trigger.written
 	for _, name := range slices.Sorted(maps.Keys(w.parameters)) {
 		if m := w.parameters[name]; m == nil || !dense.Finite(m.RawMatrix().Data...) {
-			return nil, false, badinput.Fieldf("trigger", "the trigger's parameter %s is missing, or not finite", formula.Excerpt(name))
+			return r, badinput.Fieldf("trigger", "the trigger's parameter %s is missing, or not finite", formula.Excerpt(name))
 		}
 	}
-	g := expr.NewGraph()
-	scope := l.signals(g, w.parameters)
+	r.g = expr.NewGraph()
+	scope := l.scope(r.g)
+	if check > 0 {
+		scope.Declare("tau", r.g.Mul(r.g.Int(check), r.g.Decimal(l.period)))
+	}
 	scope.NeverNegative = func(n *expr.Node) bool {
-		p, err := g.Quadratic(n, maxExpansion)
-		return err == nil && semidefinite(p, 2*l.Dim())
+		p, err := r.g.Quadratic(n, maxExpansion)
+		return err == nil && semidefinite(p, l.variables()+timeVariable+2)
 	}
-	condition, err := scope.Condition(w.text)
-	switch {
+	switch r.condition, err = scope.Condition(w.text); {
 	case err != nil:
-		return nil, false, badinput.Fieldf("trigger", "in the trigger, %w", l.advise(err))
-	case len(condition.Entries) > 1:
-		return nil, false, badinput.Fieldf("trigger", "the trigger is %d × %d, but must be one inequality, such as norm(e) > 0.1*norm(x)", condition.Rows, condition.Cols)
-	case condition.Joined:
-		return nil, false, notQuadratic(`it joins inequalities by "or" or "and"`)
-	case !condition.Entries[0].Varies():
-		return nil, false, badinput.Fieldf("trigger", "the trigger does not depend on the state; write one such as norm(e) > 0.1*norm(x), or sample by a clock")
+		return r, badinput.Fieldf("trigger", "in the trigger, %w", l.advise(err))
+	case len(r.condition.Entries) > 1:
+		return r, badinput.Fieldf("trigger", "the trigger is %d × %d, but must be one inequality, such as norm(e) > 0.1*norm(x)", r.condition.Rows, r.condition.Cols)
+	case !r.condition.Entries[0].Varies() && check == 0:
+		return r, badinput.Fieldf("trigger", "the trigger does not depend on the state; write one such as norm(e) > 0.1*norm(x), or sample by a clock")
+	case w.derivative == "":
+		return r, nil
 	}
-	p, err := g.Quadratic(condition.Entries[0], maxExpansion)
-	switch {
-	case errors.Is(err, expr.ErrWork):
-		return nil, false, badinput.Fieldf("trigger", "multiplying the trigger out passes the limit of %d steps; define its matrices beforehand", maxExpansion)
-	case errors.Is(err, expr.ErrUndefined), err != nil && undefinedAtAPoint(condition.Entries[0], 2*l.Dim()):
-		return nil, false, badinput.Fieldf("trigger", "a number in the trigger is undefined, or overflows")
-	case errors.Is(err, expr.ErrConstant):
-		return nil, false, notQuadratic("it has an absolute threshold")
-	case errors.Is(err, expr.ErrFunction):
-		return nil, false, notQuadratic("it has a sum with a norm in it, such as a threshold, a norm other than the Euclidean, or another function of the state")
-	case err != nil:
-		return nil, false, notQuadratic(err.Error())
+	if r.derivative, err = scope.Equation(w.derivative); err != nil {
+		return r, badinput.Fieldf("trigger dynamics", "in the derivative of eta, %w", l.advise(err))
+	} else if len(r.derivative.Entries) != 1 {
+		return r, badinput.Fieldf("trigger dynamics", "the derivative of eta is %d × %d, but must be one number", r.derivative.Rows, r.derivative.Cols)
 	}
-	return formOf(p, 2*l.Dim()), condition.Rounded, nil
+	return r, nil
 }
 
-// undefinedAtAPoint tries one state without zeros or symmetry, where only a bad number fails.
-func undefinedAtAPoint(n *expr.Node, variables int) bool {
-	machine := expr.Compile(variables, 0, 0, n).Floats()
-	for i := range machine.In {
-		machine.In[i] = math.Sqrt(float64(2 + i))
-	}
-	machine.Run()
-	return math.IsNaN(*machine.Out(0))
-}
-
-func notQuadratic(reason string) error {
-	return badinput.Fieldf("trigger", "the trigger is no quadratic form, since %s. A linear loop takes one such as norm(e) > 0.1*norm(x) or e'*P*e > x'*Q*x. "+
-		`For any other, write the dynamics as A*x + B*u with a box of states, and no checking period: that loop is nonlinear, and watched continuously`, reason)
-}
-
-// signals returns the scope of a trigger, whose variables are x and then xh.
-func (l *Loop) signals(g *expr.Graph, parameters map[string]*mat.Dense) *formula.Scope {
-	n, scope := l.Dim(), formula.NewSignalScope(g, parameters)
-	scope.DeclareColumn("x", n, g.Var)
-	scope.DeclareColumn("xh", n, func(i int) *expr.Node { return g.Var(n + i) })
-	scope.DeclareColumn("e", n, func(i int) *expr.Node { return g.Sub(g.Var(n+i), g.Var(i)) })
-	scope.DeclareColumn("u", l.Inputs(), func(i int) *expr.Node {
+// scope returns that of the written trigger.
+func (l *Loop) scope(g *expr.Graph) *formula.Scope {
+	n, whole, scope := l.n, l.whole(), formula.NewSignalScope(g, l.trigger.written.parameters)
+	from := func(first int) func(int) *expr.Node { return func(i int) *expr.Node { return g.Var(first + i) } }
+	times := func(m *mat.Dense, row int, v func(int) *expr.Node) *expr.Node {
 		sum := g.Int(0)
-		for j := range n {
-			sum = g.Add(sum, g.Mul(g.Decimal(l.k.At(i, j)), g.Var(n+j)))
+		for j := 0; m != nil && j < m.RawMatrix().Cols; j++ {
+			sum = g.Add(sum, g.Mul(g.Decimal(m.At(row, j)), v(j)))
 		}
 		return sum
+	}
+	c, cc := l.outputMatrix(), l.parts.Cc.matrix()
+	output := func(state, noise int) func(int) *expr.Node {
+		return func(i int) *expr.Node {
+			if l.noises == 0 {
+				return times(c, i, from(state))
+			}
+			return g.Add(times(c, i, from(state)), g.Var(noise+i))
+		}
+	}
+	held := output(whole, 2*whole+l.noises)
+	scope.DeclareColumn("x", n, from(0))
+	scope.DeclareColumn("xh", n, from(whole))
+	scope.DeclareColumn("e", n, func(i int) *expr.Node { return g.Sub(g.Var(whole+i), g.Var(i)) })
+	scope.DeclareColumn("xc", l.controller, from(n))
+	scope.DeclareColumn("y", l.outputs, output(0, 2*whole))
+	scope.DeclareColumn("yh", l.outputs, held)
+	scope.DeclareColumn("u", l.inputs, func(i int) *expr.Node {
+		if l.parts.Observer != nil {
+			return times(l.k, i, from(whole+n))
+		}
+		return g.Add(times(cc, i, from(whole+n)), times(l.k, i, held))
 	})
+	scope.Declare("tau", g.Var(l.variables()+tauVariable))
+	scope.Declare("t", g.Var(l.variables()+timeVariable))
+	if l.trigger.written.derivative != "" {
+		scope.Declare("eta", g.Var(l.variables()+etaVariable))
+	}
 	for i, name := range l.names {
 		scope.Declare(name, g.Var(i))
 	}
-	scope.Offer("A", l.a)
-	scope.Offer("B", l.b)
-	scope.Offer("K", l.k)
-	if l.lyapunov != nil {
-		scope.Offer("P", l.lyapunov)
+	for name, m := range map[string]*mat.Dense{"A": l.a, "B": l.b, "C": l.parts.C.matrix(), "K": l.k, "P": l.lyapunov} {
+		if m != nil {
+			scope.Offer(name, m)
+		}
 	}
 	return scope
 }
@@ -145,22 +171,24 @@ func (l *Loop) advise(err error) error {
 	}
 	switch column := strings.TrimRight(mistake.Symbol, "0123456789"); {
 	case column == "u":
-		mistake.Reason += fmt.Sprintf("; the inputs run from u1 to u%d", l.Inputs())
+		mistake.Reason += fmt.Sprintf("; the inputs run from u1 to u%d", l.inputs)
 	case formula.IsSignal(column):
-		mistake.Reason += fmt.Sprintf("; the states run from %s1 to %[1]s%d", column, l.Dim())
+		mistake.Reason += fmt.Sprintf("; the states run from %s1 to %[1]s%d", column, l.n)
 	case column == "y" || column == "yh":
-		mistake.Reason += "; the loop has no outputs, so write C*x and C*xh"
-	case mistake.Symbol == "t" || mistake.Symbol == "tau":
-		mistake.Reason += "; a trigger cannot depend on time"
-	case mistake.Symbol == "eta" || column == "xc":
-		mistake.Reason += "; neither the trigger nor the controller has a state of its own"
+		mistake.Reason += fmt.Sprintf("; the outputs run from %s1 to %[1]s%d", column, l.outputs)
+	case column == "xc":
+		mistake.Reason += fmt.Sprintf("; the controller has %s of its own", wording.Count(l.controller, "state"))
+	case mistake.Symbol == "eta":
+		mistake.Reason += "; give its derivative, as the trigger's dynamics"
 	case !strings.Contains(mistake.Reason, "did you mean") && !strings.Contains(mistake.Reason, "unknown function"):
 		mistake.Reason += "; define it as a parameter, or use x, xh, e and u"
 	}
 	return err
 }
 
-// formOf returns the symmetric matrix of a quadratic form in n variables.
+// formOf returns the symmetric matrix of a polynomial in n variables, of which the last is the
+// constant 1 if the polynomial needs one. Each entry is the float nearest to the exact one, so
+// a formula gives the same loop as its matrix typed out.
 func formOf(p expr.Polynomial, n int) *mat.Dense {
 	q := mat.NewDense(n, n, nil)
 	for m, c := range p {
@@ -168,8 +196,8 @@ func formOf(p expr.Polynomial, n int) *mat.Dense {
 			c = new(big.Rat).Quo(c, big.NewRat(2, 1))
 		}
 		x, _ := c.Float64()
-		q.Set(m[0], m[1], x)
-		q.Set(m[1], m[0], x)
+		q.Set((m[0]+n)%n, (m[1]+n)%n, x)
+		q.Set((m[1]+n)%n, (m[0]+n)%n, x)
 	}
 	return q
 }

@@ -71,19 +71,14 @@ func TestFormulasFireWhereTheyHold(t *testing.T) {
 
 func TestRefusalsNameTheFeatureInTheWay(t *testing.T) {
 	for text, want := range map[string]string{
-		"norm(e) > 0.1":                        "an absolute threshold",
-		"e'*e > sigma*x'*x + 0.01":             "an absolute threshold",
 		"norm(e) > 0.2*norm(x) + 0.01":         "a sum with a norm",
 		"norm(e) > 0.1*norm(x) + 0.1*norm(xh)": "a sum with a norm",
 		"norm(e, inf) > 0.1*norm(x, inf)":      "other than the Euclidean",
 		"norm(e) > sqrt(x1*x2)":                "another function",
 		"norm(e) > 0.1*x1":                     "a sum with a norm",
-		"e1 > 0.1*x1":                          "first degree",
 		"e1^4 > x1^4":                          "above the second degree",
 		"e1^2/x1 > x1":                         "divides by a variable",
-		"e1^2 > x1^2 or e2^2 > x2^2":           `"or" or "and"`,
-		"norm(y - yh) > 0":                     "has no outputs",
-		"norm(e) > exp(-t)*norm(x)":            "cannot depend on time",
+		"norm(e) > exp(-t)*norm(x)":            "depends on the time t",
 		"e3^2 > 0":                             "from e1 to e2",
 		"u2^2 > 0":                             "from u1 to u1",
 		"x'*P*x > 0":                           `unknown symbol "P"`,
@@ -92,9 +87,13 @@ func TestRefusalsNameTheFeatureInTheWay(t *testing.T) {
 		"sigma > 0":                            "does not depend on the state",
 		"e1^2 > log(-1)*x1^2":                  "undefined",
 		"norm(e) > sqrt(-sigma)*norm(x)":       "undefined",
-		"1e300*e1*1e300*e1 > x1^2":             "+Inf",
+		"1e300*e1*1e300*e1 > x1^2":             "overflows",
 	} {
-		if _, err := NewLoop(firstLoopWhen(text)); badinput.FieldOf(err) != "trigger" || !strings.Contains(err.Error(), want) {
+		loop, err := NewLoop(firstLoopWhen(text))
+		if err == nil {
+			_, err = Build(t.Context(), loop, Options{})
+		}
+		if badinput.FieldOf(err) != "trigger" || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %v, want %s", text, err, want)
 		}
 	}
@@ -168,9 +167,9 @@ func BenchmarkLargestFormula(b *testing.B) {
 	r := rand.New(rand.NewPCG(7, 7))
 	n := maxStates
 	loop := must(newPlant(System{A: randomMatrix(r, n, n), B: randomMatrix(r, n, n), K: randomMatrix(r, n, n), Period: 1}))
-	w := When("2*x'*W*(A*x + B*u) > -0.8*x'*W*x", map[string]mat.Matrix{"W": randomMatrix(r, n, n)}).written
+	loop.trigger = When("2*x'*W*(A*x + B*u) > -0.8*x'*W*x", map[string]mat.Matrix{"W": randomMatrix(r, n, n)})
 	for b.Loop() {
-		if _, _, err := loop.reduce(w); err != nil {
+		if err := loop.reduce(); err != nil {
 			b.Fatal(err)
 		}
 	}

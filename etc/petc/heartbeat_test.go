@@ -14,7 +14,7 @@ func TestAChosenHeartbeatNeverActs(t *testing.T) {
 		n := 1 + r.IntN(4)
 		s := System{A: randomMatrix(r, n, n), B: randomMatrix(r, n, 1), K: randomMatrix(r, 1, n), Period: 0.1, Trigger: RelativeError(0.05 + 0.3*r.Float64())}
 		loop := must(NewLoop(s))
-		if loop.heartbeat != idleHeartbeat {
+		if loop.origin != idleHeartbeat {
 			continue
 		}
 		proved++

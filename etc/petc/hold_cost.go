@@ -16,7 +16,10 @@ func (l *Loop) HoldCost(t float64) (*mat.Dense, error) {
 	if err := l.checkTime(t); err != nil {
 		return nil, err
 	}
-	n, m := l.Dim(), l.Inputs()
+	if l.parts.Discrete {
+		return nil, badinput.Errorf("a discrete plant has no state between its checks")
+	}
+	n, m := l.n, l.Inputs()
 	q, r := l.weights()
 	s := scaled(t, meanCost(l.heldField(), blocks(q, mat.NewDense(n, m, nil), mat.NewDense(m, n, nil), r), t))
 	if !dense.Finite(s.RawMatrix().Data...) {

@@ -1,6 +1,7 @@
 package petc
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -8,132 +9,201 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
-	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
-// heldField returns the dynamics of [x; u] with the input held.
-func (l *Loop) heldField() *mat.Dense {
-	n, m := l.Dim(), l.Inputs()
-	return blocks(l.a, l.b, mat.NewDense(m, n, nil), mat.NewDense(m, m, nil))
-}
-
-// hold encloses the map of [x; u] over t seconds with the input held.
-func (l *Loop) hold(t float64) ball.Precise { return ball.NewPrecise(l.heldField()).Exp(t) }
-
-// fresh returns the map from a freshly sampled x to [x; u].
-func (l *Loop) fresh() ball.Precise {
-	var start mat.Dense
-	start.Stack(identity(l.Dim()), l.k)
-	return ball.NewPrecise(&start)
-}
-
-// sampled turns a map of [x; u] into the map M of a freshly sampled x.
-func (l *Loop) sampled(hold ball.Precise) ball.Precise {
-	n := l.Dim()
-	var end mat.Dense
-	end.Augment(identity(n), mat.NewDense(n, l.Inputs(), nil))
-	return ball.NewPrecise(&end).Mul(hold.Mul(l.fresh()))
-}
-
-// holdStep returns the map of [x; x̂] over one check.
-func (l *Loop) holdStep() *mat.Dense {
-	n, hold := l.Dim(), l.hold(l.period).Round()
-	var forced mat.Dense
-	forced.Mul(hold.Block(0, n, n, l.Inputs()).Dense(), l.k)
-	return blocks(hold.Block(0, 0, n, n).Dense(), &forced, mat.NewDense(n, n, nil), identity(n))
-}
-
-// flowsUpTo encloses M(1) to M(count). Each power is the product of two halves,
-// since radii that grow with every factor would grow exponentially.
-func (l *Loop) flowsUpTo(count int) []ball.Precise {
-	powers := make([]ball.Precise, count+1)
-	powers[1] = l.hold(l.period)
-	for k := 2; k <= count/2+1 && k <= count; k++ {
-		powers[k] = powers[k/2].Mul(powers[k-k/2])
-	}
-	flows := make([]ball.Precise, count)
-	parallel.Each(count, func(i int) {
-		k := i + 1
-		power := powers[k]
-		if k > count/2+1 {
-			power = powers[k/2].Mul(powers[k-k/2])
-		}
-		flows[i] = l.sampled(power)
-	})
-	return flows
-}
-
-// lift turns the loop into the lists M(k) and N(k) that the proofs work on.
-func (l *Loop) lift() error {
-	n, flows := l.Dim(), l.flowsUpTo(l.kmax)
-	l.scale = l.balance(flows)
-	if err := l.rescale(flows, "A"); err != nil {
-		return err
-	}
-	for _, q := range l.q {
-		if !ball.Exact(q).Finite() {
-			return badinput.Fieldf("trigger", "the trigger's matrix overflows: rescale the loop")
+// lift turns the loop into the lists M(k) and N(k) that exact proofs work on, if it has them.
+// With divide set, the states that the trigger never sees are divided out.
+func (l *Loop) lift(divide bool) (err error) {
+	l.machine, l.dynamics, l.unseen, l.known = l.newMachine(), nil, nil, new(known)
+	for _, trigger := range l.q {
+		for q := range trigger.Leaves() {
+			if !ball.Exact(q).Finite() {
+				return badinput.Fieldf("trigger", "the trigger's matrix overflows: rescale the loop")
+			}
 		}
 	}
-	// A semidefinite Q leaves no margin for the test on N(k), so it is tested itself.
-	silent := len(l.q) == 1 && neverPositive(l.q[0])
-	checks := make([]ball.Matrix, l.kmax-1)
-	for i := range checks {
-		q := ball.Exact(l.qAt(i + 1)).Scale(func(i, j int) int { return l.scale[i%n] + l.scale[j%n] })
-		both := flows[i].Round().Widen(cone.RoundingMargin).Stack(ball.Identity(n))
-		if checks[i] = q.Normalize().Congruent(both.Normalize()).Normalize(); !checks[i].Finite() {
-			return badinput.Fieldf("trigger", "the trigger's value overflows at check %d: rescale the loop", i+1)
-		}
-		if silent {
-			checks[i] = ball.Identity(n).Neg()
-		}
+	h, count := l.period, l.kmax
+	if h == 0 {
+		h, count = 0.1/l.speed(), 8
 	}
-	l.dynamics = cone.New(l.scale, flows, checks)
-	return nil
+	flows := l.flowsUpTo(h, count)
+	l.flows = make([]ball.Matrix, count)
+	for i, flow := range flows {
+		l.flows[i] = flow.Round()
+	}
+	if l.scale = l.balance(); divide && l.q != nil {
+		l.unseen = l.findUnseen()
+	}
+	if l.exact() {
+		l.dynamics, err = l.newDynamics(flows, h, l.affine)
+	} else {
+		_, err = l.seenFlows(flows, l.affine, "A")
+	}
+	return err
 }
 
-// rescale puts the M(k) in balanced units. An overflow is blamed on the field.
-func (l *Loop) rescale(flows []ball.Precise, field string) error {
-	for i := range flows {
-		flows[i] = flows[i].Scale(func(row, col int) int { return l.scale[col] - l.scale[row] })
+// exact reports whether each state has one deadline, in checks.
+func (l *Loop) exact() bool { return l.unproved == nil && l.period > 0 && !l.parts.disturbed() }
+
+// flow returns M(k) for the whole state, without any constant.
+func (l *Loop) flow(k int) *mat.Dense { return l.flows[k-1].Block(0, 0, l.whole(), l.whole()).Dense() }
+
+// seen lists the coordinates of the whole state that stand for what the trigger sees, and
+// then, if that is asked for, the constant.
+func (l *Loop) seen(affine bool) (kept []int) {
+	for i := range l.whole() {
+		if !l.unseen.replaces(i) {
+			kept = append(kept, i)
+		}
+	}
+	if affine {
+		kept = append(kept, l.whole())
+	}
+	return kept
+}
+
+// seenScale returns the exponents of the balanced units of those coordinates.
+func (l *Loop) seenScale(affine bool) (scale []int) {
+	for _, i := range l.seen(affine) {
+		scale = append(scale, l.scale[i])
+	}
+	return scale
+}
+
+// section returns the map from the seen coordinates to a whole state that has them, with its
+// constant. seenMap goes back, from any whole state.
+func (l *Loop) section(affine bool) *mat.Dense {
+	kept := l.seen(affine)
+	s := mat.NewDense(l.whole()+l.ones(), len(kept), nil)
+	for j, i := range kept {
+		s.Set(i, j, 1)
+	}
+	return s
+}
+
+func (l *Loop) seenMap(affine bool) *mat.Dense {
+	t := mat.DenseCopyOf(l.section(affine).T())
+	for row, i := range l.seen(false) {
+		for j, pivot := range orZero(l.unseen).pivots {
+			t.Set(row, pivot, -l.unseen.basis.At(i, j))
+		}
+	}
+	return t
+}
+
+// frame relates whole states to the seen coordinates.
+func (l *Loop) frame(affine bool) cone.Frame {
+	if !affine && l.unseen == nil {
+		return cone.Frame{}
+	}
+	t, kept := l.seenMap(affine), l.seen(false)
+	return cone.Frame{Affine: affine,
+		In: func(x []float64) []float64 {
+			z := make([]float64, t.RawMatrix().Rows)
+			for i := range kept {
+				z[i] = floats.Dot(t.RawRowView(i)[:len(x)], x)
+			}
+			if affine {
+				z[len(kept)] = 1
+			}
+			return z
+		},
+		Out: func(z []float64) []float64 {
+			x, one := make([]float64, l.whole()), 1.0
+			if affine { // a witness at infinity has real ones beside it
+				one = math.Copysign(max(math.Abs(z[len(kept)]), 1e-100), z[len(kept)])
+			}
+			for j, i := range kept {
+				x[i] = z[j] / one
+			}
+			return x
+		}}
+}
+
+// seenFlows returns the M(k) of the seen coordinates, in balanced units. An overflow is blamed
+// on the field.
+func (l *Loop) seenFlows(flows []ball.Precise, affine bool, field string) ([]ball.Precise, error) {
+	seen, scale := make([]ball.Precise, len(flows)), l.seenScale(affine)
+	t, s := ball.NewPrecise(l.seenMap(affine)), ball.NewPrecise(l.section(affine))
+	for i, flow := range flows {
+		if len(scale) < l.whole()+l.ones() {
+			flow = t.Mul(flow).Mul(s)
+		}
+		seen[i] = flow.Scale(func(row, col int) int { return scale[col] - scale[row] })
 		// Past 1e150 the trigger's value, a square, overflows.
-		if step := flows[i].Round(); !step.Finite() || floats.Norm(step.Mid, math.Inf(1)) > 1e150 {
-			return badinput.Fieldf(field, "the dynamics overflow within %s of a sample, growing past the limit of 1e+150: rescale the loop, or sample sooner", wording.Count(i+1, "check"))
+		if step := seen[i].Round(); !step.Finite() || floats.Norm(step.Mid, math.Inf(1)) > 1e150 {
+			return nil, badinput.Fieldf(field, "the dynamics overflow within %s of a sample, growing past the limit of 1e+150: rescale the loop, or sample sooner", wording.Count(i+1, "check"))
 		}
 	}
-	return nil
+	return seen, nil
 }
 
-// upTo returns dynamics that also know M(k) for late samples, up to count.
-func (l *Loop) upTo(count int) (*cone.Dynamics, error) {
-	if count <= l.kmax {
-		return l.dynamics, nil
+// variableScale returns the exponent of the balanced unit of one of the trigger's variables.
+func (l *Loop) variableScale(i int) int {
+	switch whole := l.whole(); {
+	case i < 2*whole:
+		return l.scale[i%whole]
+	case i < l.variables():
+		return 0
 	}
-	if err := l.checkHorizon("kmaxextra", count); err != nil {
+	return l.scale[l.whole()]
+}
+
+// ignored reports whether the trigger is, so many seconds after a sample.
+func (l *Loop) ignored(t float64) bool { return t < l.parts.Dwell*(1-sameTime) }
+
+// newDynamics returns those of some M(k) for checks h apart, of which the last is the heartbeat's. Unless they are
+// affine they leave out the constant, and are those of the states far from the origin.
+func (l *Loop) newDynamics(flows []ball.Precise, h float64, affine bool) (*cone.Dynamics, error) {
+	seen, err := l.seenFlows(flows, affine, "A")
+	if err != nil {
 		return nil, err
 	}
-	flows := l.flowsUpTo(count)
-	if err := l.rescale(flows, "kmaxextra"); err != nil {
+	scale, section := l.seenScale(affine), ball.Exact(l.section(affine))
+	never := ball.Identity(len(scale)).Neg()
+	// A semidefinite Q leaves no margin for the test on N(k), so it is tested itself.
+	silent := len(l.q) == 1 && !l.q[0].Holds(func(q *mat.Dense) bool { return !neverPositive(q) })
+	checks := make([]cone.Check, len(flows)-1)
+	for i := range checks {
+		signals := l.signals(flows[i].Round().Widen(cone.RoundingMargin))
+		if section.Cols < section.Rows {
+			signals = signals.Mul(section)
+		}
+		signals = signals.Scale(func(row, col int) int { return scale[col] - l.variableScale(row) }).Normalize()
+		checks[i] = logic.Map(l.qAt(i+1), func(q *mat.Dense) ball.Matrix {
+			n := ball.Exact(q).Scale(func(i, j int) int { return l.variableScale(i) + l.variableScale(j) }).Normalize().Congruent(signals).Normalize()
+			if !n.Finite() {
+				err = cmp.Or(err, badinput.Fieldf("trigger", "the trigger's value overflows at check %d: rescale the loop", i+1))
+			}
+			return n
+		})
+		if silent || l.ignored(float64(i+1)*h) {
+			checks[i] = logic.Leaf(never)
+		}
+	}
+	if err != nil {
 		return nil, err
 	}
-	return l.dynamics.WithFlows(flows), nil
+	return cone.New(scale, seen, checks).WithFrame(l.frame(affine)), nil
 }
 
 // balance chooses units in which each state alone gives the terms of the trigger
 // about the same size, on geometric average over the first checks.
-func (l *Loop) balance(flows []ball.Precise) []int {
-	n := l.Dim()
-	flows = flows[:min(8, len(flows))]
+func (l *Loop) balance() []int {
+	n := l.whole() + l.ones()
 	logs, counts := make([]float64, n), make([]float64, n)
-	for k, flow := range flows {
-		q, both := l.qAt(k+1), flow.Round().Stack(ball.Identity(n))
+	for k := 0; k < min(8, len(l.flows)) && l.q != nil; k++ {
+		signals := l.signals(l.flows[k])
 		for col := range n {
 			var size float64
-			for i := range 2 * n {
-				for j := range 2 * n {
-					size += math.Abs(both.Mid[i*n+col] * q.At(i, j) * both.Mid[j*n+col])
+			for q := range l.qAt(k + 1).Leaves() {
+				for i := range signals.Rows {
+					for j := range signals.Rows {
+						size += math.Abs(signals.Mid[i*n+col] * q.At(i, j) * signals.Mid[j*n+col])
+					}
 				}
 			}
 			if size > 0 && size < math.Inf(1) {

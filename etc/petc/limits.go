@@ -10,6 +10,9 @@ const (
 	// maxFlowWork bounds checks × (states + inputs)³, the 256-bit operations that
 	// enclose the flow, to a few seconds.
 	maxFlowWork = 50_000_000
+	// maxBoundedChecks bounds the heartbeat of a model with disturbances or noise, whose edges
+	// grow with its cube to a few million.
+	maxBoundedChecks = 400
 	// maxDepth bounds the length of a word. It is the depth that the paper passes
 	// when it lets the refinement stop by itself.
 	maxDepth = 100

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -12,6 +13,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 )
 
 const loopKind = "petc_loop"
@@ -48,18 +50,24 @@ type savedLoop struct {
 	InputCost   rows            `json:"input_cost,omitempty"`
 	StateNames  []string        `json:"state_names,omitempty"`
 	Heartbeat   heartbeatOrigin `json:"heartbeat_origin,omitempty"`
+	// Longest is the heartbeat in seconds of a loop with no checks.
+	Longest float64 `json:"heartbeat,omitempty"`
+	// Unseen tells that the states which the trigger never sees are divided out.
+	Unseen bool `json:"unseen,omitempty"`
+	parts
 }
 
-// A savedTrigger holds its matrices as they were computed, so that a loaded loop
-// is the same to the last bit on every machine.
+// A savedTrigger of a plain loop holds its matrices as they were computed, so that a loaded
+// loop is the same to the last bit on every machine. Any other is worked out again.
 type savedTrigger struct {
 	Kind       triggerKind     `json:"kind"`
 	Parameter  float64         `json:"parameter,omitempty"`
 	Predictive bool            `json:"predictive,omitempty"`
-	Given      rows            `json:"given,omitempty"` // a quadratic trigger before prediction
+	Given      rows            `json:"given,omitempty"` // a quadratic trigger, unless Q has it
 	Formula    string          `json:"formula,omitempty"`
+	Derivative string          `json:"eta,omitempty"`
 	Parameters map[string]rows `json:"parameters,omitempty"` // of the formula
-	Q          []rows          `json:"Q"`
+	Q          []rows          `json:"Q,omitempty"`
 }
 
 // MarshalJSON saves the loop.
@@ -68,30 +76,42 @@ func (l *Loop) MarshalJSON() ([]byte, error) {
 		return nil, errNoLoop
 	}
 	t := savedTrigger{Kind: l.trigger.kind, Parameter: l.trigger.parameter, Predictive: l.trigger.predictive}
-	if t.Kind == quadraticTrigger && t.Predictive {
-		t.Given = rowsOf(mat.DenseCopyOf(l.trigger.q))
-	}
 	if w := l.trigger.written; w != nil {
-		t.Formula, t.Parameters = w.text, map[string]rows{}
+		t.Formula, t.Derivative, t.Parameters = w.text, w.derivative, map[string]rows{}
 		for name, m := range w.parameters {
 			t.Parameters[name] = rowsOf(m)
 		}
+		if t.Predictive && l.plain() {
+			t.Given = rowsOf(formOf(l.conditions.Leaf, 2*l.n))
+		}
+	} else if t.Kind == quadraticTrigger && (t.Predictive || !l.plain()) {
+		t.Given = rowsOf(mat.DenseCopyOf(l.trigger.q))
 	}
-	for _, q := range l.q {
-		t.Q = append(t.Q, rowsOf(q))
+	for i := 0; i < len(l.q) && l.plain(); i++ {
+		t.Q = append(t.Q, rowsOf(l.q[i].Leaf))
 	}
-	return json.Marshal(savedLoop{saved.NewHeader(loopKind), rowsOf(l.a), rowsOf(l.b), rowsOf(l.k),
-		l.period, l.kmax, t, rowsOf(l.lyapunov), rowsOf(l.dissipation), l.derived, rowsOf(l.stateCost), rowsOf(l.inputCost), l.names, l.heartbeat})
+	doc := savedLoop{saved.NewHeader(loopKind), rowsOf(l.a), rowsOf(l.b), rowsOf(l.k), l.period, l.kmax, t, rowsOf(l.lyapunov), rowsOf(l.dissipation),
+		l.derived, rowsOf(l.stateCost), rowsOf(l.inputCost), l.names, l.origin, 0, l.unseen != nil, l.parts}
+	if l.period == 0 {
+		doc.Longest = l.heartbeat
+	}
+	return json.Marshal(doc)
 }
 
-// Equal reports whether two loops have the same plant, gain, times, trigger matrices and cost.
+// Equal reports whether two loops have the same plant, controller, times, trigger and cost.
 func (l *Loop) Equal(other *Loop) bool {
+	if !l.valid() || !other.valid() {
+		return false
+	}
+	same := func(a, b *mat.Dense) bool { return mat.Equal(a, b) }
 	matrices := func(l *Loop) []*mat.Dense {
 		q, r := l.weights()
-		return append([]*mat.Dense{l.a, l.b, l.k, q, r}, l.q...)
+		return []*mat.Dense{l.a, l.b, l.k, q, r}
 	}
-	return l.valid() && other.valid() && l.period == other.period && l.kmax == other.kmax &&
-		slices.EqualFunc(matrices(l), matrices(other), func(a, b *mat.Dense) bool { return mat.Equal(a, b) })
+	return l.period == other.period && l.heartbeat == other.heartbeat && reflect.DeepEqual(l.parts, other.parts) &&
+		slices.EqualFunc(matrices(l), matrices(other), same) &&
+		slices.EqualFunc(l.q, other.q, func(a, b logic.Tree[*mat.Dense]) bool { return logic.Equal(a, b, same) }) &&
+		(l.q != nil && l.memory == nil && other.memory == nil || reflect.DeepEqual(l.trigger, other.trigger))
 }
 
 // UnmarshalJSON loads a saved loop.
@@ -101,30 +121,32 @@ func (l *Loop) UnmarshalJSON(data []byte) error {
 		return err
 	}
 	t := doc.Trigger
-	if len(t.Q) == 0 || len(t.Q) != 1 && len(t.Q) != doc.MaxChecks {
-		return badinput.Errorf("the saved trigger has %d matrices, but needs one, or one for each check", len(t.Q))
-	}
 	trigger := Trigger{kind: t.Kind, parameter: t.Parameter, predictive: t.Predictive}
-	if t.Kind == quadraticTrigger {
-		if trigger.q = t.Q[0].matrix(); t.Predictive {
-			trigger.q = t.Given.matrix()
-		}
-	}
-	if t.Formula != "" {
-		trigger.written = &written{t.Formula, map[string]*mat.Dense{}}
+	switch {
+	case len(t.Q) > 1 && len(t.Q) != doc.MaxChecks:
+		return badinput.Errorf("the saved trigger has %d matrices, but needs one, or one for each check", len(t.Q))
+	case (doc.Period == 0) == (doc.Longest == 0) || (doc.Period == 0) != (doc.MaxChecks == 0) || !slices.Contains([]heartbeatOrigin{"", idleHeartbeat, defaultHeartbeat}, doc.Heartbeat):
+		return badinput.Errorf(`the saved loop needs "h" and "kmax", or else "heartbeat", and a known "heartbeat_origin"`)
+	case t.Formula != "" && t.Kind == quadraticTrigger:
+		trigger.written = &written{t.Formula, t.Derivative, map[string]*mat.Dense{}}
 		for name, m := range t.Parameters {
 			trigger.written.parameters[name] = m.matrix()
 		}
-	}
-	if doc.MaxChecks == 0 || !slices.Contains([]heartbeatOrigin{"", idleHeartbeat, defaultHeartbeat}, doc.Heartbeat) {
-		return badinput.Errorf(`the saved loop's "kmax" is missing, or its "heartbeat_origin" is unknown`)
+	case t.Formula != "":
+		return badinput.Errorf(`the saved loop was edited: a trigger of the kind %q has no "formula"`, t.Kind)
+	case t.Kind == quadraticTrigger:
+		if trigger.q = t.Given.matrix(); !t.Predictive && len(t.Q) > 0 {
+			trigger.q = t.Q[0].matrix()
+		}
 	}
 	q, r := doc.StateCost.matrix(), doc.InputCost.matrix()
 	if q == nil && doc.StateCost != nil || r == nil && doc.InputCost != nil {
 		return badinput.Errorf("a saved weight of the cost is not a matrix")
 	}
-	loaded, err := newPlant(System{A: doc.A.matrix(), B: doc.B.matrix(), K: doc.K.matrix(),
-		Period: doc.Period, Heartbeat: float64(doc.MaxChecks) * doc.Period, Trigger: trigger, StateCost: q, InputCost: r, StateNames: doc.StateNames})
+	s := System{A: doc.A.matrix(), B: doc.B.matrix(), K: doc.K.matrix(), Period: doc.Period, Heartbeat: float64(doc.MaxChecks)*doc.Period + doc.Longest,
+		Trigger: trigger, StateCost: q, InputCost: r, StateNames: doc.StateNames}
+	doc.fill(&s)
+	loaded, err := newPlant(s)
 	if err != nil {
 		return err
 	}
@@ -136,77 +158,74 @@ func (l *Loop) UnmarshalJSON(data []byte) error {
 }
 
 // restore completes a plant with the matrices that were saved beside it.
-func (l *Loop) restore(doc savedLoop) error {
-	n := l.Dim()
-	if err := l.trigger.validate(n); err != nil {
-		return err
-	}
-	for _, q := range doc.Trigger.Q {
-		l.q = append(l.q, q.matrix())
-		if err := checkMatrix("trigger", "the trigger's Q", l.q[len(l.q)-1], 2*n, 2*n); err != nil {
-			return err
-		}
-	}
-	if doc.Lyapunov != nil || doc.Dissipation != nil {
+func (l *Loop) restore(doc savedLoop) (err error) {
+	if l.derived, l.origin = doc.Derived, doc.Heartbeat; doc.Lyapunov != nil || doc.Dissipation != nil {
 		l.lyapunov, l.dissipation = doc.Lyapunov.matrix(), doc.Dissipation.matrix()
 		for _, m := range []*mat.Dense{l.lyapunov, l.dissipation} {
-			if err := checkMatrix("lyapunov", "a matrix of the Lyapunov function", m, n, n); err != nil {
+			if err := checkMatrix("lyapunov", "a matrix of the Lyapunov function", m, l.n, l.n); err != nil {
 				return err
 			}
 		}
 	}
-	l.derived, l.heartbeat = doc.Derived, doc.Heartbeat
-	if err := l.lift(); err != nil {
+	edited := func(reason error) error {
+		return badinput.Errorf("the saved loop was edited: %w. Change it in its input file", reason)
+	}
+	if err := l.checkLyapunov(); err != nil {
+		return edited(err)
+	}
+	if err := l.setTrigger(); err != nil {
 		return err
 	}
-	if err := l.checkDerived(); err != nil {
-		return badinput.Errorf("the saved loop was edited: %w. Change it in its input file", err)
+	if l.q, err = l.triggerMatrices(); err != nil {
+		return err
+	}
+	if l.plain() || doc.Trigger.Q != nil {
+		if err := l.takeMatrices(doc.Trigger); err != nil {
+			return edited(err)
+		}
+	}
+	return l.lift(doc.Unseen)
+}
+
+// differ reports whether two matrices do by more than rounding on another machine explains.
+func differ(a, b *mat.Dense, size float64) bool {
+	var gap mat.Dense
+	gap.Sub(a, b)
+	return !(mat.Norm(&gap, 1) <= 1e-11*size)
+}
+
+// checkLyapunov requires a saved matrix that follows from the others to do so.
+func (l *Loop) checkLyapunov() error {
+	switch {
+	case l.lyapunov == nil && l.trigger.needsLyapunov():
+		return errors.New(`its trigger needs a "lyapunov"`)
+	case l.lyapunov != nil && (!l.parts.stateFeedback() || l.derived != derived{} &&
+		differ(dissipationOf(l.closedLoop(), l.lyapunov), l.dissipation, (mat.Norm(l.a, 1)+mat.Norm(l.b, 1)*mat.Norm(l.k, 1))*mat.Norm(l.lyapunov, 1))):
+		return errors.New("its Lyapunov function is that of another plant or gain")
 	}
 	return nil
 }
 
-// checkDerived requires the saved matrices that follow from others to do so, to within
-// what rounding on another machine explains.
-func (l *Loop) checkDerived() error {
-	differ := func(a, b *mat.Dense, size float64) bool {
-		var gap mat.Dense
-		gap.Sub(a, b)
-		return mat.Norm(&gap, 1) > 1e-11*size
-	}
-	if l.lyapunov == nil && l.trigger.needsLyapunov() {
-		return errors.New(`its trigger needs a "lyapunov"`)
-	}
-	if closed := l.closedLoop(); l.lyapunov != nil && l.derived != (derived{}) &&
-		differ(dissipationOf(closed, l.lyapunov), l.dissipation, (mat.Norm(l.a, 1)+mat.Norm(l.b, 1)*mat.Norm(l.k, 1))*mat.Norm(l.lyapunov, 1)) {
-		return errors.New("its Lyapunov function is that of another plant or gain")
-	}
-	if !slices.EqualFunc(l.triggerMatrices(), l.q, func(a, b *mat.Dense) bool { return !differ(a, b, 100*mat.Norm(b, 1)) }) {
-		return fmt.Errorf(`its "Q" is not that of the trigger %v`, l.trigger)
-	}
-	return l.checkFormula()
-}
-
-// checkFormula requires the saved formula to give the saved matrix: entry by entry to the
-// last digits, unless it calls a numerical function.
-func (l *Loop) checkFormula() error {
-	if l.trigger.written == nil {
-		return nil
-	}
-	q, rounded, err := l.reduce(l.trigger.written)
-	if err != nil {
-		return err
-	}
-	fits := l.trigger.kind == quadraticTrigger
-	for k, x := range q.RawMatrix().Data {
-		slack := 1e-15 * math.Abs(x)
-		if rounded {
-			slack = 1e-10 * mat.Norm(q, 1)
+// takeMatrices replaces the trigger's by those that were saved, if they are the same but for
+// rounding. A formula must give its matrix to the last digits, unless it calls a numerical function.
+func (l *Loop) takeMatrices(t savedTrigger) error {
+	fits := l.plain() && len(t.Q) == len(l.q)
+	for i := 0; i < len(t.Q) && fits; i++ {
+		q := t.Q[i].matrix()
+		if err := checkMatrix("trigger", "the trigger's Q", q, 2*l.n, 2*l.n); err != nil {
+			return err
 		}
-		n := q.RawMatrix().Cols
-		fits = fits && dense.Finite(x) && math.Abs(x-l.trigger.q.At(k/n, k%n)) <= slack
+		fits, l.q[i].Leaf = !differ(q, l.q[i].Leaf, 100*mat.Norm(q, 1)), q
+	}
+	if fits && l.trigger.written != nil && !l.rounded {
+		given := t.Q[0]
+		if t.Predictive {
+			given = t.Given
+		}
+		fits = slices.EqualFunc(slices.Concat(given...), formOf(l.conditions.Leaf, 2*l.n).RawMatrix().Data, func(a, b float64) bool { return math.Abs(a-b) <= 1e-15*math.Abs(b) })
 	}
 	if !fits {
-		return fmt.Errorf(`its "Q" is not that of the formula %.200v`, l.trigger)
+		return fmt.Errorf(`its "Q" is not that of the trigger %.200v`, l.trigger)
 	}
 	return nil
 }

@@ -144,7 +144,7 @@ func TestBadSystems(t *testing.T) {
 		"K is 2 × 1":               func(s *System) { s.K = s.B },
 		"NaN in row 1, column 2":   func(s *System) { s.K = matrix(row{1, math.NaN()}) },
 		"the limit is 32":          func(s *System) { s.A = identity(33) },
-		"checking period":          func(s *System) { s.Period = 0 },
+		"checking period":          func(s *System) { s.Period = -1 },
 		"heartbeat must be":        func(s *System) { s.Heartbeat = math.NaN() },
 		"shorter than":             func(s *System) { s.Heartbeat = 0.001 },
 		"no multiple":              func(s *System) { s.Heartbeat = 0.404 },

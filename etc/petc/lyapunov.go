@@ -15,11 +15,14 @@ import (
 // (A+BK)ᵀP + P(A+BK) = −Q, with Q = I if neither is given.
 func (l *Loop) setLyapunov(p, q mat.Matrix) error {
 	var err error
-	if l.lyapunov, err = definiteMatrix("lyapunov", "the Lyapunov matrix P", p, l.Dim()); err != nil {
+	if l.lyapunov, err = definiteMatrix("lyapunov", "the Lyapunov matrix P", p, l.n); err != nil {
 		return err
 	}
-	if l.dissipation, err = definiteMatrix("dissipation", "the dissipation matrix Q", q, l.Dim()); err != nil {
+	if l.dissipation, err = definiteMatrix("dissipation", "the dissipation matrix Q", q, l.n); err != nil {
 		return err
+	}
+	if !l.parts.stateFeedback() && (l.lyapunov != nil || l.dissipation != nil || l.trigger.needsLyapunov()) {
+		return badinput.Fieldf("lyapunov", "a Lyapunov function is for state feedback in continuous time with no delay; name the matrix as a parameter, and write the trigger out")
 	}
 	l.derived = derived{l.lyapunov == nil, l.dissipation == nil}
 	switch {
@@ -27,7 +30,7 @@ func (l *Loop) setLyapunov(p, q mat.Matrix) error {
 		l.dissipation = dissipationOf(l.closedLoop(), l.lyapunov)
 	case l.lyapunov == nil && (l.dissipation != nil || l.trigger.needsLyapunov()):
 		if l.dissipation == nil {
-			l.dissipation = identity(l.Dim())
+			l.dissipation = identity(l.n)
 		}
 		l.lyapunov, err = solveLyapunov(l.closedLoop(), l.dissipation)
 	}

@@ -14,7 +14,8 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
-// A Region is the set of nonzero states whose next deadlines are Word.
+// A Region is the set of nonzero states whose next deadlines are Word. Under disturbances or
+// noise Word has only the earliest deadline, which several regions share. Without checks it is nil.
 type Region struct {
 	Word []int `json:"word"`
 	// Witness is a state that is proved to lie in the region. If it is nil the
@@ -43,7 +44,8 @@ func conesOf(regions []Region) []cone.Region {
 
 // An Edge says that some state of the region From, sampled after a number of
 // checks, lands in the region To. It is natural if After is the deadline of
-// From, and otherwise early or late.
+// From, and otherwise early or late. Without checks After is 0, for any time within the
+// bounds of From.
 type Edge struct {
 	From  int `json:"from"`
 	After int `json:"after"`
@@ -70,6 +72,7 @@ type Model struct {
 	options  Options
 	regions  []Region      // by word; no word starts another
 	cones    []cone.Region // the same
+	bounded  *bounded      // in place of cones, or nil
 	edges    []Edge        // by From, After, To
 	warnings []string
 }
@@ -108,8 +111,11 @@ func longestWord(regions []Region) int {
 	return depth
 }
 
-// Undecided counts the regions and the edges that have no witness.
+// Undecided counts the regions and the edges that have no witness, in a model of cones.
 func (m *Model) Undecided() (regions, edges int) {
+	if orZero(m).bounded != nil {
+		return 0, 0
+	}
 	for _, r := range m.Regions() {
 		if r.Witness == nil {
 			regions++
@@ -126,7 +132,7 @@ func (m *Model) Undecided() (regions, edges int) {
 // Exact reports whether every region and edge has a witness.
 func (m *Model) Exact() bool {
 	regions, edges := m.Undecided()
-	return m.valid() && regions+edges == 0
+	return m.valid() && m.bounded == nil && regions+edges == 0
 }
 
 // Successors returns the regions in which a state of the given region can be
@@ -149,23 +155,36 @@ func (m *Model) edgesOf(region, after int) []Edge {
 	return m.edges[first:end]
 }
 
-// Locate returns the index of the region of x, or −1 at the origin.
+// Locate returns the index of the region of a whole state. It is −1 at the origin of a loop with
+// no threshold or disturbance, and at the states that its trigger never sees.
 func (m *Model) Locate(x []float64) (int, error) {
 	if !m.valid() {
 		return 0, errNoModel
+	}
+	if b := m.bounded; b != nil {
+		return m.loop.located(x, func() int { return b.Locate(b.shells.in(x)) })
 	}
 	return m.loop.locate(m.cones, x)
 }
 
 func (l *Loop) locate(regions []cone.Region, x []float64) (int, error) {
-	if err := l.checkState(x); err != nil {
+	return l.located(x, func() int { return l.dynamics.Locate(regions, x) })
+}
+
+// located returns what find does, for a state that can have a region.
+func (l *Loop) located(x []float64, find func() int) (int, error) {
+	seen, err := l.Seen(x)
+	if err != nil {
 		return 0, err
 	}
-	if floats.Norm(x, 1) == 0 {
+	if floats.Norm(seen, 1) == 0 && !l.affine {
 		return -1, nil
 	}
-	if i := l.dynamics.Locate(regions, x); i >= 0 {
+	switch i := find(); {
+	case i >= 0:
 		return i, nil
+	case l.earlier > 0:
+		return 0, fmt.Errorf("the state %v lies in no region: no run reaches its deadline from an earlier input of 0", x)
 	}
 	return 0, fmt.Errorf("the state %v lies in no region: the model is incomplete, or the state is on a boundary to within rounding", x)
 }
@@ -177,7 +196,8 @@ type Inequality struct {
 }
 
 // Inequalities returns the conditions that define a region: for each deadline of
-// its word, one for every check up to that deadline but the heartbeat.
+// its word, one for every check up to that deadline but the heartbeat. The loop must have a
+// [Loop.Q].
 func (m *Model) Inequalities(region int) ([]Inequality, error) {
 	if !m.valid() {
 		return nil, errNoModel
@@ -185,17 +205,20 @@ func (m *Model) Inequalities(region int) ([]Inequality, error) {
 	if region < 0 || region >= len(m.regions) {
 		return nil, badinput.Errorf("there is no region %d: the model has %s", region, wording.Count(len(m.regions), "region"))
 	}
-	l, d := m.loop, m.loop.dynamics
+	l := m.loop
+	if !l.plain() {
+		return nil, badinput.Errorf("only the regions of a loop under state feedback with one quadratic form are lists of inequalities")
+	}
 	var list []Inequality
 	held := identity(l.Dim()) // takes x to the state at the last sample
 	for _, deadline := range m.regions[region].Word {
 		var current mat.Dense
 		for k := 1; k <= deadline; k++ {
-			current.Mul(d.Flow(k), held)
+			current.Mul(l.flow(k), held)
 			if k < l.kmax {
 				var both, form mat.Dense
 				both.Stack(&current, held)
-				form.Product(both.T(), l.qAt(k), &both)
+				form.Product(both.T(), l.qAt(k).Leaf, &both)
 				list = append(list, Inequality{symmetricPart(&form), k == deadline})
 			}
 		}
@@ -204,10 +227,13 @@ func (m *Model) Inequalities(region int) ([]Inequality, error) {
 	return list, nil
 }
 
-// String summarises the model in three lines.
+// String summarises the model in a few lines.
 func (m *Model) String() string {
 	if !m.valid() {
 		return "no model"
+	}
+	if m.bounded != nil {
+		return m.describeBounds()
 	}
 	var natural, early, late int
 	for _, e := range m.edges {

@@ -21,13 +21,40 @@ type savedModel struct {
 	Warnings []string `json:"warnings,omitempty"`
 	Options  Options  `json:"options"`
 	Loop     *Loop    `json:"loop"`
-	Regions  []Region `json:"regions"`
-	Edges    []Edge   `json:"edges"`
+	// Average and Radius bound those of all runs, in a model with Shells.
+	Average []string      `json:"average,omitempty"`
+	Radius  float64       `json:"radius,omitempty"`
+	Shells  *savedBounds  `json:"shells,omitempty"`
+	Regions []savedRegion `json:"regions"`
+	Edges   []Edge        `json:"edges"`
+}
+
+// A savedRegion and a savedEdge also tell what follows from the rest, which loading ignores.
+type savedRegion struct {
+	Region
+	Name  string  `json:"name,omitempty"`
+	Lower float64 `json:"lower"`
+	Upper float64 `json:"upper"`
+}
+
+type savedEdge struct {
+	Edge
+	Natural *bool `json:"natural,omitempty"`
 }
 
 // document returns what is saved, apart from the edges.
 func (m *Model) document() savedModel {
-	doc := savedModel{saved.NewHeader(modelKind), "", m.loop.period, m.Exact(), m.warnings, m.options, m.loop, m.regions, []Edge{}}
+	doc := savedModel{Header: saved.NewHeader(modelKind), Period: m.loop.period, Exact: m.Exact(), Warnings: m.warnings, Options: m.options, Loop: m.loop, Edges: []Edge{}}
+	for i, r := range m.regions {
+		region := savedRegion{Region: r}
+		if region.Lower, region.Upper = m.Bounds(i); m.bounded != nil {
+			region.Name = m.Name(i)
+		}
+		doc.Regions = append(doc.Regions, region)
+	}
+	if m.bounded != nil {
+		m.bounded.fill(&doc)
+	}
 	doc.Digest = saved.DigestWithEdges(doc, m.edges, func(e Edge) saved.Edge { return saved.Edge(e) })
 	return doc
 }
@@ -43,13 +70,20 @@ func (m *Model) MarshalJSON() ([]byte, error) {
 	}
 	// The edges come last and in batches, since in one go the encoder holds three
 	// copies of a text that can be hundreds of megabytes.
-	size := len(m.edges)*(52+22*m.Dim()) + 8
+	size := len(m.edges)*(68+22*m.Dim()) + 8
 	if err := headroom.Need(size, "saving the model"); err != nil {
 		return nil, err
 	}
 	data = slices.Grow(bytes.TrimSuffix(data, []byte("]}")), size)
+	var marked []savedEdge
 	for batch := range slices.Chunk(m.edges, 1024) {
-		list, err := json.Marshal(batch)
+		marked = marked[:0]
+		for _, e := range batch {
+			if marked = append(marked, savedEdge{Edge: e}); !m.Natural(e) {
+				marked[len(marked)-1].Natural = new(false)
+			}
+		}
+		list, err := json.Marshal(marked)
 		if err != nil {
 			return nil, err
 		}
@@ -65,8 +99,8 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 	if err := saved.Decode(data, modelKind, &doc, saved.Edges(&doc.Edges, func(e saved.Edge) Edge { return Edge(e) })); err != nil {
 		return err
 	}
-	if err := checkRegions(doc.Loop, doc.Regions); err != nil {
-		return err
+	if !doc.Loop.valid() {
+		return badinput.Errorf(`the saved document has no "loop"`)
 	}
 	if doc.Period != doc.Loop.period {
 		return badinput.Errorf("the saved model has h = %v, but its loop has h = %v", doc.Period, doc.Loop.period)
@@ -74,7 +108,21 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 	if err := doc.Options.validate(); err != nil {
 		return err
 	}
-	loaded := Model{doc.Loop, doc.Options, doc.Regions, conesOf(doc.Regions), doc.Edges, doc.Warnings}
+	if !doc.Loop.exact() {
+		loaded, err := loadBounded(doc)
+		if err == nil {
+			*m = *loaded
+		}
+		return err
+	}
+	regions := make([]Region, len(doc.Regions))
+	for i, r := range doc.Regions {
+		regions[i] = r.Region
+	}
+	if err := checkRegions(doc.Loop, regions); err != nil {
+		return err
+	}
+	loaded := Model{doc.Loop, doc.Options, regions, conesOf(regions), nil, doc.Edges, doc.Warnings}
 	if err := loaded.checkEdges(); err != nil {
 		return err
 	}
@@ -92,6 +140,8 @@ func checkRegions(loop *Loop, regions []Region) error {
 	switch {
 	case !loop.valid():
 		return badinput.Errorf(`the saved document has no "loop"`)
+	case !loop.exact():
+		return loop.needsExact("a list of cones")
 	case len(regions) == 0 || len(regions) > cone.MaxRegions:
 		return badinput.Errorf("the saved document has %d regions, but must have 1 to %d", len(regions), cone.MaxRegions)
 	}
@@ -109,7 +159,7 @@ func checkRegions(loop *Loop, regions []Region) error {
 }
 
 func (l *Loop) fitsWitness(x []float64) bool {
-	return x == nil || len(x) == l.Dim() && slices.ContainsFunc(x, func(v float64) bool { return v != 0 })
+	return x == nil || len(x) == l.Dim() && (l.affine || slices.ContainsFunc(x, func(v float64) bool { return v != 0 }))
 }
 
 // checkEdges orders saved edges, and requires them to match the options.
@@ -117,7 +167,7 @@ func (m *Model) checkEdges() error {
 	if !slices.IsSortedFunc(m.edges, compareEdges) {
 		slices.SortFunc(m.edges, compareEdges)
 	}
-	times, err := m.options.times(m.cones)
+	times, err := m.loop.times(m.options, m.cones)
 	if err != nil {
 		return err
 	}

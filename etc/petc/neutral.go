@@ -29,18 +29,25 @@ type neutralMode struct {
 
 // neutralMode returns one of the loop when it is sampled at every check, or nil.
 func (l *Loop) neutralMode() *neutralMode {
-	if v := l.equilibrium(); v != nil {
-		return &neutralMode{state: v, exact: l.singular()}
+	if u := l.unseen; u != nil && u.still {
+		mode := &neutralMode{state: mat.Col(nil, 0, u.basis), exact: !u.assumed}
+		tidy(mode.state)
+		return mode
+	}
+	if l.parts.stateFeedback() {
+		if v := l.equilibrium(); v != nil {
+			return &neutralMode{state: v, exact: l.singular()}
+		}
 	}
 	var eigen mat.Eigen
-	if !eigen.Factorize(l.dynamics.Flow(1), mat.EigenRight) {
+	if l.quickestGrowth() == 0 || !eigen.Factorize(l.flow(l.soonest()), mat.EigenRight) {
 		return nil
 	}
 	var vectors mat.CDense
 	eigen.VectorsTo(&vectors)
 	for j, value := range eigen.Values(nil) {
 		if math.Abs(cmplx.Abs(value)-1) < neutralGrowth && math.Abs(cmplx.Phase(value)) > driftGrowth {
-			mode := &neutralMode{state: make([]float64, l.Dim()), frequency: math.Abs(cmplx.Phase(value)) / l.period}
+			mode := &neutralMode{state: make([]float64, l.Dim()), frequency: math.Abs(cmplx.Phase(value)) / l.period / float64(l.soonest())}
 			for i := range mode.state {
 				mode.state[i] = real(vectors.At(i, j))
 			}

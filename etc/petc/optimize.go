@@ -22,7 +22,7 @@ import (
 // up to the deadline, the latest of equally good ones, and its opponent picks the next
 // region. If the result is not proved stable, it plays again on the [SafeSamples]. The
 // trigger itself is returned, with a warning, unless the strategy is proved to be no worse:
-// in its SAIST, and in being stable. Any stable strategy beats a trigger that is unstable.
+// in its SAIST, and in being stable where the trigger is. Any stable strategy beats a trigger that is unstable.
 func Optimize(ctx context.Context, model *Model, budget Budget) (*Strategy, error) {
 	return OptimizeAtRate(ctx, model, budget, 0)
 }
@@ -35,7 +35,7 @@ func OptimizeAtRate(ctx context.Context, model *Model, budget Budget, rate float
 	if !model.valid() {
 		return nil, errNoModel
 	}
-	if err := cmp.Or(budget.validate(), o.aim.validate()); err != nil {
+	if err := cmp.Or(model.loop.needsExact("a strategy"), budget.validate(), o.aim.validate()); err != nil {
 		return nil, err
 	}
 	ctx, stop := interrupt.Watch(ctx)
@@ -81,7 +81,7 @@ type optimizer struct {
 	aim    Aim
 }
 
-func (o optimizer) meets(s *Stability) bool { return s.RateLower > o.aim.Rate }
+func (o optimizer) meets(s *Stability) bool { return s.lower() > o.aim.Rate }
 
 func (o optimizer) demand() string {
 	if o.aim.Rate > 0 {
@@ -134,8 +134,8 @@ func (s *Strategy) judge(ctx context.Context, wider *Stability, aim Aim, whole b
 			return nil, err
 		}
 	}
-	start := &Stability{RateLower: wider.RateLower, CostUpper: math.Inf(1), Sampling: s.sampling(), Loop: s.loop, certificate: wider.certificate}
-	if wider.RateLower > aim.Rate { // the question is settled, so it gets no extra work
+	start := &Stability{CostUpper: math.Inf(1), Sampling: s.sampling(), Loop: s.loop, seen: wider.seen, certificate: wider.certificate}
+	if wider.lower() > aim.Rate { // the question is settled, so it gets no extra work
 		aim.Rate, aim.Budget = 0, aim.Budget/4
 	}
 	return start.tighten(ctx, aim, whole)

@@ -76,12 +76,13 @@ func (o Options) validate() error {
 // actions says after how many checks each region of a model may be sampled.
 type actions struct {
 	Options
-	last       int
-	isDeadline map[int]bool
+	first, last int
+	isDeadline  map[int]bool
 }
 
-func newActions(o Options, regions []cone.Region) actions {
-	a := actions{Options: o, last: o.MaxAfter, isDeadline: map[int]bool{}}
+func (l *Loop) newActions(o Options, regions []cone.Region) actions {
+	o.EarlyOnly = o.EarlyOnly || l.earlier > 0
+	a := actions{Options: o, first: l.soonest(), last: o.MaxAfter, isDeadline: map[int]bool{}}
 	for _, r := range regions {
 		a.isDeadline[r.Word[0]] = true
 		if o.MaxAfter == 0 {
@@ -93,7 +94,7 @@ func newActions(o Options, regions []cone.Region) actions {
 
 // of lists the sampling times of a region with the given deadline, in order.
 func (a actions) of(deadline int) []int {
-	first, last := 1, a.last
+	first, last := a.first, a.last
 	if a.NaturalOnly {
 		first = deadline
 	}
@@ -110,8 +111,8 @@ func (a actions) of(deadline int) []int {
 }
 
 // times lists the sampling times of each region.
-func (o Options) times(regions []cone.Region) ([][]int, error) {
-	allowed, lists, total := newActions(o, regions), make([][]int, len(regions)), 0
+func (l *Loop) times(o Options, regions []cone.Region) ([][]int, error) {
+	allowed, lists, total := l.newActions(o, regions), make([][]int, len(regions)), 0
 	for i, r := range regions {
 		if i > 0 && r.Word[0] == regions[i-1].Word[0] {
 			lists[i] = lists[i-1]
@@ -127,8 +128,8 @@ func (o Options) times(regions []cone.Region) ([][]int, error) {
 
 // plan returns what the options ask of the engine. If z3 is missing, it returns that
 // error and the plan without it.
-func (o Options) plan() (p cone.Plan, err error) {
-	p = cone.Plan{Depth: max(1, o.Depth), StopAtMean: o.StopAtSAIST, RefineCycle: o.RefineCycle, Times: o.times}
+func (l *Loop) plan(o Options) (p cone.Plan, err error) {
+	p = cone.Plan{Depth: max(1, o.Depth), StopAtMean: o.StopAtSAIST, RefineCycle: o.RefineCycle, Times: func(regions []cone.Region) ([][]int, error) { return l.times(o, regions) }}
 	if p.RelaxOnly = o.Solver == SDR; o.Solver == Z3 {
 		p.Z3, err = quadratic.FindZ3(cmp.Or(o.Z3Timeout, defaultZ3Timeout), child.Run)
 	}

@@ -1,6 +1,7 @@
 package petc
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -92,11 +93,12 @@ func rising(times []int) bool {
 	return len(times) > 0
 }
 
-// runsUnder checks a sampling, and returns it with dynamics that know all its times.
-func (l *Loop) runsUnder(s Sampling) (*cone.Dynamics, cone.Sampling, error) {
+// runsUnder checks a sampling, and returns it with dynamics that know all its times. Those of
+// an affine loop are for the states far from the origin, and there are none without checks.
+func (l *Loop) runsUnder(ctx context.Context, s Sampling) (*cone.Dynamics, cone.Sampling, error) {
 	runs := cone.Sampling{Early: s.Early || s.Late > 0, Late: s.Late, Repay: max(s.Repay, 1)}
-	if !l.valid() {
-		return nil, runs, errNoLoop
+	if !l.valid() || l.unproved != nil {
+		return nil, runs, l.needsExact("")
 	}
 	latest, regions := l.kmax+s.Late, make([]Region, len(s.Choices))
 	switch {
@@ -108,6 +110,14 @@ func (l *Loop) runsUnder(s Sampling) (*cone.Dynamics, cone.Sampling, error) {
 		return nil, runs, badinput.Errorf("a sampling has a plan, or choices, or early and late samples, but not two of those")
 	case len(s.Plan) > maxPlan || len(s.Plan) > 0 && (slices.Min(s.Plan) < 1 || slices.Max(s.Plan) > maxChecks):
 		return nil, runs, badinput.Errorf("a plan has up to %d times, each of 1 to %d checks", maxPlan, maxChecks)
+	case s.Late > 0 && (l.earlier > 0 || l.affine):
+		return nil, runs, errLate
+	case l.period == 0 && (runs.Early || len(s.Choices)+len(s.Plan) > 0):
+		return nil, runs, l.needsExact("stability under other samples than the trigger's")
+	case l.period == 0:
+		return nil, runs, nil
+	case len(s.Plan) > 0 && slices.Min(s.Plan) < l.soonest() || slices.ContainsFunc(s.Choices, func(c Choice) bool { return len(c.After) > 0 && c.After[0] < l.soonest() }):
+		return nil, runs, badinput.Errorf("no sample may come before the delay has passed, at check %d", l.soonest())
 	case len(s.Plan) > 0:
 		runs.Plan, latest = s.Plan, slices.Max(s.Plan)
 	}
@@ -122,6 +132,18 @@ func (l *Loop) runsUnder(s Sampling) (*cone.Dynamics, cone.Sampling, error) {
 			return nil, runs, err
 		}
 	}
-	d, err := l.upTo(latest)
+	if l.earlier > 0 && slices.ContainsFunc(s.Choices, func(c Choice) bool { return slices.Max(c.After) > c.Word[0] }) {
+		return nil, runs, errLate
+	}
+	dynamics := l.cones
+	if l.affine || l.earlier > 0 && runs.Plan != nil {
+		dynamics = func(_ context.Context, latest int) (*cone.Dynamics, error) {
+			if err := l.checkHorizon("plan", latest); err != nil {
+				return nil, err
+			}
+			return l.far(latest, 0)
+		}
+	}
+	d, err := dynamics(ctx, latest)
 	return d, runs, err
 }

@@ -42,6 +42,13 @@ type Stability struct {
 	CostUpper float64
 	// Neutral is a state that neither grows nor decays, or nil.
 	Neutral []float64
+	// ToNeutral, if it is above 0, is a rate at which every run is proved to approach an
+	// equilibrium, where those are the states that the trigger never sees.
+	ToNeutral float64
+	// Radius is 0 for a loop with no threshold, disturbance or noise. For any other, stable
+	// means that every run ends with the plant's ‖x‖ at most Radius, which is +Inf if only some
+	// bound is known to exist. The rates are then those far from the origin.
+	Radius float64
 	// Warnings has the loop's warnings, and says why a question is open.
 	Warnings []string
 	// Sampling and Loop are what was analysed.
@@ -49,6 +56,10 @@ type Stability struct {
 	Loop     *Loop
 
 	certificate, costCertificate *cone.Certificate
+	// seen is the rate that the certificate proves, which leaves out the states that the trigger
+	// never sees. ball, unless it is nil, stands in place of the certificate.
+	seen float64
+	ball *provedBall
 	// scheduled is set if the bounds are for those runs under Sampling that a scheduler takes.
 	scheduled bool
 }
@@ -87,12 +98,12 @@ func (l *Loop) perSecond(rate, sign float64) float64 {
 	if math.IsInf(rate, 0) {
 		return rate
 	}
-	return (rate + sign*conversionSlack*math.Abs(rate)) / l.period
+	return (rate + sign*conversionSlack*math.Abs(rate)) / cmp.Or(l.period, 1)
 }
 
 // perCheck converts a rate, and rounds it up by less than perSecond moves it.
 func (l *Loop) perCheck(rate float64) float64 {
-	return (rate + conversionSlack/8*math.Abs(rate)) * l.period
+	return (rate + conversionSlack/8*math.Abs(rate)) * cmp.Or(l.period, 1)
 }
 
 func (l *Loop) searchAim(a Aim) cone.Aim {
@@ -105,7 +116,7 @@ func (l *Loop) searchAim(a Aim) cone.Aim {
 // search, has proved to fall along every allowed sample. The upper bound has a periodic
 // run. If ctx passes its deadline, the result is what is proved by then.
 func Certify(ctx context.Context, loop *Loop, sampling Sampling, aim Aim) (*Stability, error) {
-	return (&Stability{RateLower: math.Inf(-1), CostUpper: math.Inf(1), Sampling: sampling, Loop: loop}).Tighten(ctx, aim)
+	return (&Stability{CostUpper: math.Inf(1), Sampling: sampling, Loop: loop}).Tighten(ctx, aim)
 }
 
 // Glance is [Certify] under the trigger, with so little work that nobody waits for it.
@@ -129,13 +140,16 @@ func (s *Stability) Tighten(ctx context.Context, aim Aim) (*Stability, error) {
 // tighten is told whether the choices are known to cover all states.
 func (s *Stability) tighten(ctx context.Context, aim Aim, whole bool) (*Stability, error) {
 	l := s.Loop
-	d, runs, err := l.runsUnder(s.Sampling)
+	d, runs, err := l.runsUnder(ctx, s.Sampling)
 	if err = cmp.Or(err, aim.validate()); err != nil {
 		return nil, err
 	}
+	if runs.Plan == nil && (l.affine || l.period == 0) {
+		return l.certifyBall(ctx, s.Sampling, d, aim)
+	}
 	runs.Whole = whole
 	search, mode := l.searchAim(aim), l.neutralMode()
-	if mode != nil && mode.frequency == 0 { // all that is left to ask is whether some run grows
+	if mode != nil && mode.frequency == 0 && !orZero(l.unseen).still { // all that is left to ask is whether some run grows
 		search.Gap, search.Rate = 1, -1e-3/float64(l.kmax)
 	}
 	searchCtx, cancel := ctx, func() {}
@@ -150,11 +164,14 @@ func (s *Stability) tighten(ctx context.Context, aim Aim, whole bool) (*Stabilit
 		return nil, err
 	}
 	t := l.newStability(s.Sampling, found)
-	if t.CostUpper, t.costCertificate = s.CostUpper, s.costCertificate; s.certificate != nil && s.RateLower > t.RateLower {
-		t.RateLower, t.certificate = s.RateLower, s.certificate
+	if t.CostUpper, t.costCertificate = s.CostUpper, s.costCertificate; s.certificate != nil && s.seen > t.seen {
+		t.RateLower, t.seen, t.certificate = s.seen, s.seen, s.certificate
+	}
+	if err := t.addUnseen(ctx, d.Flows()); err != nil {
+		return nil, err
 	}
 	t.explain(mode, searchCtx.Err() != nil)
-	if aim.Cost && t.Verdict() == Stable && runs.Plan == nil {
+	if aim.Cost && t.Verdict() == Stable && runs.Plan == nil && l.hasCost() {
 		err = t.boundCost(ctx, d, runs, search.Budget)
 	}
 	return t, err
@@ -162,6 +179,9 @@ func (s *Stability) tighten(ctx context.Context, aim Aim, whole bool) (*Stabilit
 
 func (l *Loop) newStability(sampling Sampling, found cone.Decay) *Stability {
 	s := &Stability{RateLower: l.perSecond(found.Lower, -1), CostUpper: math.Inf(1), Warnings: l.Warnings(), Sampling: sampling, Loop: l, certificate: found.Certificate}
+	if s.seen = s.RateLower; l.affine {
+		s.Radius = math.Inf(1)
+	}
 	s.setRun(found)
 	return s
 }
@@ -172,12 +192,20 @@ func (s *Stability) setRun(found cone.Decay) {
 	}
 }
 
+// lower returns the rate at which every run is proved to come to rest.
+func (s *Stability) lower() float64 {
+	if s.ToNeutral > 0 {
+		return s.ToNeutral
+	}
+	return s.RateLower
+}
+
 // explain says why a verdict is open. The mode may be nil.
 func (s *Stability) explain(mode *neutralMode, outOfTime bool) {
 	switch {
 	case s.Verdict() != Undecided:
 	case mode != nil:
-		if s.Neutral, s.Warnings = mode.state, append(s.Warnings, mode.String()); mode.exact {
+		if s.Neutral, s.Warnings = mode.state, append(s.Warnings, mode.String()); mode.exact && !s.Loop.parts.disturbed() {
 			s.RateUpper, s.Cycle, s.State = 0, nil, nil
 		}
 	case outOfTime:
@@ -207,7 +235,7 @@ func (s *Stability) onlyUnder(sampling Sampling) *Stability {
 
 // caution returns the warning for a result that means little unless its loop is stable.
 func (s *Stability) caution() []string {
-	if s == nil || s.Verdict() == Stable {
+	if s == nil || s.lower() > 0 {
 		return nil
 	}
 	return []string{s.Headline()}

@@ -46,8 +46,16 @@ func (l *Loop) continuousCost() *mat.Dense {
 	return nil
 }
 
+// hasCost reports whether the loop is of a kind whose cost is bounded.
+func (l *Loop) hasCost() bool {
+	return l.exact() && l.parts.stateFeedback() && !l.affine && l.unseen == nil
+}
+
 // relativeCost returns the loop's cost over that of continuous feedback, if that is known.
 func (l *Loop) relativeCost(d *cone.Dynamics) (cone.Cost, bool) {
+	if !l.hasCost() {
+		return cone.Cost{}, false
+	}
 	floor := l.continuousCost()
 	if floor == nil {
 		return cone.Cost{}, false

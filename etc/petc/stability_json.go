@@ -1,6 +1,7 @@
 package petc
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -8,11 +9,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
-	"gonum.org/v1/gonum/floats"
 )
 
 const stabilityKind = "stability"
@@ -37,6 +39,11 @@ type savedStability struct {
 	Loop            *Loop             `json:"loop,omitempty"`
 	Certificate     *cone.Certificate `json:"certificate,omitempty"`
 	CostCertificate *cone.Certificate `json:"cost_certificate,omitempty"`
+	ToNeutral       float64           `json:"rate_to_neutral,omitempty"`
+	Radius          *float64          `json:"radius,omitempty"`
+	// Seen is what the certificate proves, where the trigger does not see all states.
+	Seen *float64    `json:"rate_seen,omitempty"`
+	Ball *provedBall `json:"ball,omitempty"`
 }
 
 // finite returns nil, which JSON writes as null, for a number that is not.
@@ -59,8 +66,15 @@ func (s *Stability) part() *savedStability {
 	if s == nil {
 		return nil
 	}
-	return &savedStability{saved.NewHeader(stabilityKind), s.Verdict(), finite(s.RateLower), finite(s.RateUpper), append([]int{}, s.Cycle...), s.State,
-		finite(s.CostUpper), s.Neutral, s.Sampling, s.scheduled, s.Warnings, nil, s.certificate, s.costCertificate}
+	doc := &savedStability{saved.NewHeader(stabilityKind), s.Verdict(), finite(s.RateLower), finite(s.RateUpper), append([]int{}, s.Cycle...), s.State,
+		finite(s.CostUpper), s.Neutral, s.Sampling, s.scheduled, s.Warnings, nil, s.certificate, s.costCertificate, s.ToNeutral, nil, nil, s.ball}
+	if s.Loop.affine {
+		doc.Radius = finite(s.Radius)
+	}
+	if s.Loop.unseen != nil {
+		doc.Seen = finite(s.seen)
+	}
+	return doc
 }
 
 // claim returns what a document says of a loop, or nil for nil.
@@ -68,8 +82,15 @@ func (doc *savedStability) claim(loop *Loop) *Stability {
 	if doc == nil {
 		return nil
 	}
-	s := &Stability{orInfinity(doc.RateLower, -1), orInfinity(doc.RateUpper, 1), doc.Cycle, doc.State, orInfinity(doc.CostUpper, 1),
-		doc.Neutral, doc.Warnings, doc.Sampling, loop, doc.Certificate, doc.CostCertificate, doc.Scheduled}
+	s := &Stability{RateLower: orInfinity(doc.RateLower, -1), RateUpper: orInfinity(doc.RateUpper, 1), Cycle: doc.Cycle, State: doc.State,
+		CostUpper: orInfinity(doc.CostUpper, 1), Neutral: doc.Neutral, ToNeutral: doc.ToNeutral, Warnings: doc.Warnings, Sampling: doc.Sampling, Loop: loop,
+		certificate: doc.Certificate, costCertificate: doc.CostCertificate, ball: doc.Ball, scheduled: doc.Scheduled}
+	if s.seen = s.RateLower; orZero(loop).unseen != nil {
+		s.seen = orInfinity(doc.Seen, -1)
+	}
+	if orZero(loop).affine {
+		s.Radius = orInfinity(doc.Radius, 1)
+	}
 	if len(s.Cycle) == 0 {
 		s.Cycle, s.State = nil, nil
 	}
@@ -100,11 +121,8 @@ func (s *Stability) UnmarshalJSON(data []byte) error {
 	}
 	ctx, stop := interrupt.Watch(context.Background())
 	defer stop()
-	d, runs, err := claim.Loop.runsUnder(claim.Sampling)
-	if err != nil {
-		return err
-	}
-	if doubt := claim.check(ctx, d, runs); doubt != nil {
+	if doubt := claim.check(ctx); doubt != nil {
+		var err error
 		if claim, err = claim.proveAgain(ctx, doubt); err != nil {
 			return err
 		}
@@ -113,13 +131,28 @@ func (s *Stability) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-// check proves all that a loaded result claims, with no search.
-func (s *Stability) check(ctx context.Context, d *cone.Dynamics, runs cone.Sampling) error {
+// check proves all that a loaded result claims. Only the states that the trigger never sees take a search.
+func (s *Stability) check(ctx context.Context) error {
 	l := s.Loop
-	if s.RateLower > math.Inf(-1) {
-		if err := cone.CheckRate(ctx, d, runs, s.certificate, l.perCheck(s.RateLower)); err != nil {
-			return fmt.Errorf("its certificate fails: %w", err)
+	d, runs, err := l.runsUnder(ctx, s.Sampling)
+	switch {
+	case err != nil:
+		return err
+	case runs.Plan == nil && (l.affine || l.period == 0):
+		if s.seen > math.Inf(-1) || s.Radius < math.Inf(1) && l.affine {
+			err = s.checkBall(ctx)
 		}
+	case s.Radius < math.Inf(1) && l.affine:
+		err = errors.New("a plan has no radius")
+	case s.seen > math.Inf(-1):
+		err = cone.CheckRate(ctx, d, runs, s.certificate, l.perCheck(s.seen))
+	}
+	if err != nil {
+		return fmt.Errorf("its certificate fails: %w", err)
+	}
+	whole := Stability{RateLower: s.seen, RateUpper: math.Inf(1), Radius: s.Radius, Sampling: s.Sampling, Loop: l, seen: s.seen}
+	if err := whole.addUnseen(ctx, orZero(d).Flows()); err != nil || s.RateLower > whole.RateLower || s.ToNeutral > whole.ToNeutral || s.Radius < whole.Radius {
+		return cmp.Or(err, errors.New("its bounds do not hold for the states that its trigger never sees"))
 	}
 	if s.CostUpper < math.Inf(1) {
 		cost, ok := l.relativeCost(d)
@@ -135,9 +168,16 @@ func (s *Stability) check(ctx context.Context, d *cone.Dynamics, runs cone.Sampl
 		if mode == nil {
 			return errors.New("the loop has no neutral mode")
 		}
-		if s.Neutral = mode.state; mode.exact && s.RateUpper >= 0 && s.Cycle == nil {
+		if s.Neutral = mode.state; mode.exact && !l.parts.disturbed() && s.RateUpper >= 0 && s.Cycle == nil {
 			return nil
 		}
+	}
+	switch {
+	case s.RateUpper >= whole.RateUpper && (s.Cycle == nil || slices.Equal(s.Cycle, whole.Cycle)):
+		s.Cycle, s.State = whole.Cycle, whole.State
+		return nil
+	case l.period == 0 || l.affine && runs.Plan == nil && !(l.keepsFarRuns(s.Sampling) && l.parts.Delay <= l.parts.Dwell && s.Cycle != nil):
+		return errors.New("no run can show its upper bound")
 	}
 	return s.checkRun(ctx, d, runs)
 }

@@ -2,6 +2,7 @@ package petc
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
@@ -21,9 +22,15 @@ func (s *Stability) Narrowed(ctx context.Context, model *Model, takes func(times
 	if len(s.Sampling.Plan) > 0 {
 		return s, nil
 	}
+	if s.Loop.affine || s.Loop.period == 0 {
+		t := *s
+		t.scheduled = true
+		t.setRun(cone.Decay{Upper: math.Inf(1)})
+		return &t, nil
+	}
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
-	d, runs, err := s.Loop.runsUnder(s.Sampling)
+	d, runs, err := s.Loop.runsUnder(ctx, s.Sampling)
 	if err != nil {
 		return nil, err
 	}
@@ -63,10 +70,10 @@ func SafeSamples(ctx context.Context, loop *Loop, wanted Sampling, aim Aim) (*St
 	half, cancel := parallel.Share(ctx, 0.5)
 	defer cancel()
 	all, err := Certify(half, loop, wanted, aim)
-	if err != nil || all.RateLower > aim.Rate || all.Neutral != nil {
+	if err != nil || all.seen > aim.Rate || all.Neutral != nil && !orZero(loop.unseen).still || loop.affine {
 		return all, err
 	}
-	d, runs, _ := loop.runsUnder(wanted) // Certify has checked it
+	d, runs, _ := loop.runsUnder(ctx, wanted) // Certify has checked it
 	safe, found, err := cone.SafeSamples(ctx, d, runs, loop.searchAim(aim))
 	if err != nil || found.Certificate == nil {
 		return all, err
@@ -75,5 +82,8 @@ func SafeSamples(ctx context.Context, loop *Loop, wanted Sampling, aim Aim) (*St
 	for i, r := range safe.Regions {
 		choices.Choices = append(choices.Choices, Choice{r.Word, safe.Times[i]})
 	}
-	return loop.newStability(choices, found), nil
+	s := loop.newStability(choices, found)
+	err = s.addUnseen(ctx, d.Flows())
+	s.explain(loop.neutralMode(), false)
+	return s, err
 }

@@ -22,14 +22,27 @@ func (s *Stability) Headline() string {
 	}
 	switch s.Verdict() {
 	case Stable:
+		if s.Loop.affine {
+			return fmt.Sprintf("stable under %s: every run %s, and far from the origin decays at %s/s or faster", under, s.end(), wording.Floor(s.RateLower))
+		}
 		return fmt.Sprintf("stable under %s: every run decays at %s/s or faster", under, wording.Floor(s.RateLower))
 	case Unstable:
 		return fmt.Sprintf("unstable under %s: a run grows at %s/s or faster", under, wording.Floor(-s.RateUpper))
+	}
+	if s.ToNeutral > 0 {
+		return fmt.Sprintf("neutral under %s: every run settles at an equilibrium, at %s/s or faster", under, wording.Floor(s.ToNeutral))
 	}
 	if s.Neutral != nil {
 		return fmt.Sprintf("stability under %s is undecided: the loop has a neutral mode, which does not decay", under)
 	}
 	return fmt.Sprintf("stability under %s is undecided: the decay rate, in 1/s, is %s", under, s.rates())
+}
+
+func (s *Stability) end() string {
+	if math.IsInf(s.Radius, 1) {
+		return "ends in a bounded set"
+	}
+	return "ends within ‖x‖ ≤ " + wording.Ceil(s.Radius)
 }
 
 // bounds returns those on the rate, which are infinite for nil.
@@ -64,7 +77,11 @@ func (s *Stability) String() string {
 		lines = append(lines, fmt.Sprintf("the decay rate, in 1/s, is %s", s.rates()))
 	}
 	if s.Cycle != nil {
-		lines = append(lines, fmt.Sprintf("the worst run found repeats the %s from the state %.6g", cycleText(s.Cycle), s.State))
+		start := "the state"
+		if s.Loop.affine {
+			start = "far out along"
+		}
+		lines = append(lines, fmt.Sprintf("the worst run found repeats the %s from %s %.6g", cycleText(s.Cycle), start, s.State))
 	}
 	if s.CostUpper < math.Inf(1) {
 		lines = append(lines, fmt.Sprintf("no run costs more than %s times what continuous feedback would", wording.Ceil(s.CostUpper)))

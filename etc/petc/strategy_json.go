@@ -67,7 +67,7 @@ func (s *Strategy) UnmarshalJSON(data []byte) error {
 		return err
 	}
 	for i, rule := range rules {
-		if rule.After < 1 || rule.After > rule.Word[0] || rule.Value == nil {
+		if rule.After < saist.Loop.soonest() || rule.After > rule.Word[0] || rule.Value == nil {
 			return badinput.Errorf(`the rule for the region %v needs a fraction as its "value", and an "after" from 1 to its deadline`, loaded.regions[i])
 		}
 	}

@@ -8,6 +8,8 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 )
 
 // A Trigger is the condition under which a loop samples. In its formulas x is
@@ -16,7 +18,7 @@ import (
 type Trigger struct {
 	kind       triggerKind
 	q          mat.Matrix
-	written    *written // the formula of q, if it has one; a loop fills q in
+	written    *written // a formula in place of q
 	parameter  float64
 	predictive bool
 }
@@ -90,6 +92,9 @@ func (t Trigger) validate(n int) error {
 	p := t.parameter
 	switch t.kind {
 	case quadraticTrigger:
+		if t.written != nil {
+			return nil
+		}
 		err := checkMatrix("trigger", "the trigger's Q", t.q, 2*n, 2*n)
 		if err != nil && !dense.Missing(t.q) {
 			if rows, cols := t.q.Dims(); rows != 2*n || cols != 2*n {
@@ -116,32 +121,86 @@ func (t Trigger) validate(n int) error {
 	return nil
 }
 
-// triggerMatrices returns the Q of each check up to the heartbeat, or just one
-// if all are the same.
-func (l *Loop) triggerMatrices() []*mat.Dense {
-	count := 1
-	if l.trigger.kind == decayTrigger {
-		count = l.kmax
+// setTrigger checks the trigger against the loop, and reduces its formula.
+func (l *Loop) setTrigger() error {
+	if err := l.trigger.validate(l.n); err != nil {
+		return err
 	}
-	var ahead *mat.Dense // [x; x̂] one check later
-	if l.trigger.predictive {
-		ahead = l.holdStep()
-	}
-	matrices := make([]*mat.Dense, count)
-	for i := range matrices {
-		if ahead == nil {
-			matrices[i] = l.plainTrigger(i + 1)
-		} else {
-			matrices[i] = new(mat.Dense)
-			matrices[i].Product(ahead.T(), l.plainTrigger(i+2), ahead)
+	if l.trigger.written != nil {
+		if err := l.reduce(); err != nil {
+			return err
 		}
 	}
-	return matrices
+	switch {
+	case l.trigger.predictive && (!l.parts.stateFeedback() || l.period == 0 || l.affine || l.unproved != nil):
+		return badinput.Fieldf("trigger", "a predictive trigger needs periodic checks, state feedback with no delay, and a quadratic form with no threshold or disturbance")
+	case l.trigger.kind == decayTrigger && l.period == 0:
+		return badinput.Fieldf("period", "the checking period is missing, which the trigger %v needs", l.trigger)
+	case l.trigger.predictive:
+		l.polynomials = nil
+	case l.parts.Delay > 0 && l.period == 0:
+		l.refuse(unprovable("delay", "it has a delay and no periodic checks"))
+	case l.parts.Noise != nil && l.period == 0:
+		l.refuse(unprovable("noise", "it has noise and no periodic checks"))
+	case l.parts.Delay > l.heartbeat*(1+sameTime) && l.heartbeat > 0:
+		l.refuse(unprovable("delay", "its delay is longer than its heartbeat"))
+	case l.parts.disturbed() && l.period > 0 && l.soonest() > max(1, l.checksIn(l.parts.Dwell)):
+		l.refuse(unprovable("delay", "a disturbance or noise may bring on a sample before the delay has passed; give it a dwell time of at least %v s", l.parts.Delay))
+	}
+	return nil
 }
 
-// plainTrigger returns Q at check k, without prediction.
-func (l *Loop) plainTrigger(k int) *mat.Dense {
-	n, p := l.Dim(), l.trigger.parameter
+// triggerMatrices returns the forms of each check up to the heartbeat, or just those of one
+// if all are the same.
+func (l *Loop) triggerMatrices() (list []logic.Tree[*mat.Dense], err error) {
+	ahead := 0
+	if l.trigger.predictive {
+		ahead = 1
+	}
+	switch {
+	case l.trigger.written != nil:
+		list, err = l.writtenMatrices(ahead)
+	case l.unproved == nil:
+		for k := 1; k == 1 || k <= l.kmax && l.trigger.kind == decayTrigger; k++ {
+			list = append(list, logic.Leaf(l.embedded(l.namedTrigger(k+ahead))))
+		}
+	}
+	if ahead > 0 {
+		step := l.holdStep()
+		for i := range list {
+			list[i] = logic.Map(list[i], func(q *mat.Dense) *mat.Dense {
+				var later mat.Dense
+				later.Product(step.T(), q, step)
+				return &later
+			})
+		}
+	}
+	return list, err
+}
+
+// embedded returns a form in x and x̂ as one in all of the trigger's variables.
+func (l *Loop) embedded(q *mat.Dense) *mat.Dense {
+	size := l.variables() + l.ones()
+	all, at := mat.NewDense(size, size, nil), func(i int) int { return i%l.n + i/l.n*l.whole() }
+	for i := range 2 * l.n {
+		for j := range 2 * l.n {
+			all.Set(at(i), at(j), q.At(i, j))
+		}
+	}
+	return all
+}
+
+// holdStep returns the map of [x; x̂] over one check of a loop under state feedback.
+func (l *Loop) holdStep() *mat.Dense {
+	n, hold := l.n, ball.NewPrecise(l.heldField()).Exp(l.period).Round()
+	var forced mat.Dense
+	forced.Mul(hold.Block(0, n, n, l.inputs).Dense(), l.k)
+	return blocks(hold.Block(0, 0, n, n).Dense(), &forced, mat.NewDense(n, n, nil), identity(n))
+}
+
+// namedTrigger returns the Q over x and x̂ at check k, without prediction.
+func (l *Loop) namedTrigger(k int) *mat.Dense {
+	n, p := l.n, l.trigger.parameter
 	zero := mat.NewDense(n, n, nil)
 	switch l.trigger.kind {
 	case clockTrigger:

@@ -85,10 +85,15 @@ func inErrors(q mat.Matrix) string {
 // freshWarnings tells of a quadratic trigger that holds while the error is still 0. That
 // is what a Q for [x; e] does when it is read over [x; x̂].
 func (l *Loop) freshWarnings() []string {
-	if l.trigger.kind != quadraticTrigger {
+	if l.trigger.kind != quadraticTrigger || l.q == nil || l.memory != nil || l.parts.Dwell > 0 {
 		return nil
 	}
-	q, n := mat.DenseCopyOf(l.trigger.q), l.Dim()
+	q, n := dense.Copy(l.trigger.q), l.n
+	if l.trigger.written != nil {
+		if q, n = l.qAt(1).Leaf, l.whole(); l.q[0].Joined() || l.affine || l.trigger.predictive {
+			return nil
+		}
+	}
 	xx, _, _ := errorBlocks(q)
 	digits := printedDigits
 	if l.trigger.written != nil {
@@ -99,7 +104,7 @@ func (l *Loop) freshWarnings() []string {
 		xx.Set(i, i, xx.At(i, i)-max(float64(n)*digits*size, 1e-300))
 	}
 	if !dense.Finite(xx.RawMatrix().Data...) || positiveDefinite(scaled(-1, xx)) {
-		return nil
+		return l.blindWarnings(q)
 	}
 	const warning = "the trigger fires just after a sample, while e = 0, at some states or all: "
 	if l.trigger.written != nil {
@@ -107,4 +112,24 @@ func (l *Loop) freshWarnings() []string {
 	}
 	return []string{warning + "a bare matrix is read over [x; xh], and this one says " + inErrors(q) +
 		". If Q was written for [x; e], write [x; e]'*Q*[x; e] > 0"}
+}
+
+// blindWarnings tells of a relative trigger on an output. Where that passes 0, it allows no error.
+func (l *Loop) blindWarnings(q mat.Matrix) []string {
+	if rows, _ := q.Dims(); l.parts.C == nil && l.period > 0 || rows != 2*l.whole() {
+		return nil
+	}
+	var seen, allowed mat.Dense
+	xx, _, _ := errorBlocks(q)
+	seen.Product(l.section(false).T(), xx, l.section(false))
+	allowed.Apply(func(i, j int, v float64) float64 {
+		if i == j {
+			return -v * (1 - negligible)
+		}
+		return -v
+	}, &seen)
+	if positiveDefinite(&allowed) {
+		return nil
+	}
+	return []string{"where what the trigger measures passes 0, it allows no error and fires at once: a dwell time or a threshold prevents that"}
 }

@@ -57,7 +57,7 @@ func Tune(ctx context.Context, parameter string, low, high float64, loopAt func(
 		switch {
 		case err != nil:
 			return nil, fmt.Errorf("%s = %v: %w", parameter, value, err)
-		case s.RateLower > aim.Rate:
+		case s.lower() > aim.Rate:
 			t.Value, t.Stability = value, s
 		case ctx.Err() == nil:
 			t.Failure = value

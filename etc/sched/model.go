@@ -97,7 +97,9 @@ func sourceOf(model Model) (source, error) {
 	case *Table:
 		return newTableSource(m)
 	case *petc.Model:
-		if m.Dim() > 0 {
+		if m.Dim() > 0 && m.Loop().Q(1) == nil {
+			return nil, badinput.Errorf("a scheduler takes a linear loop only under state feedback, with periodic checks of one quadratic form")
+		} else if m.Dim() > 0 {
 			return linearSource{m}, nil
 		}
 	case *cetc.Model:

@@ -163,9 +163,12 @@ func bare(plant Plant) Plant {
 }
 
 func (l Loop) check() error {
+	linear, isLinear := l.Plant.(*petc.Loop)
 	switch {
 	case l.Plant == nil:
 		return badinput.Errorf("%s needs a plant: a linear or nonlinear loop, or its traffic model", l.Name)
+	case isLinear && linear.Q(1) == nil:
+		return badinput.Errorf("%s: a simulation takes a linear loop only under state feedback, with periodic checks of one quadratic form", l.Name)
 	case len(l.Start) != l.Plant.Dim():
 		return badinput.Fieldf("x0", "%s has %s, but its starting state has %s",
 			l.Name, wording.Count(l.Plant.Dim(), "state"), wording.Count(len(l.Start), "number"))

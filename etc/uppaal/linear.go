@@ -13,6 +13,9 @@ import (
 // describeLinear gives each check in the window an edge of its own, since the loop
 // can sample at no other time, and each check has its own successors.
 func (t *translation) describeLinear(ctx context.Context, p *process, model *petc.Model) error {
+	if model.Loop().Q(1) == nil {
+		return badinput.Errorf("%s: the export takes a linear loop only under state feedback, with periodic checks of one quadratic form", p.name)
+	}
 	period, exact := t.unit.nearest(model.Loop().Period())
 	if !exact || period == 0 {
 		return badinput.Fieldf("unit", "the clock unit %v s does not divide the period %v s of %s",

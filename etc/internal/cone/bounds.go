@@ -141,7 +141,7 @@ func (b *bracket) round(ctx context.Context) ([][]*piece, error) {
 	}
 	first := b.piecesOf(near.Cycle(start))
 	b.try(ctx, regionsOf(first))
-	if b.attained() || b.mayRest && b.goal == smallest {
+	if b.attained() && !b.frame.Affine || b.mayRest && b.goal == smallest { // with a threshold, the origin is an orbit
 		return [][]*piece{first}, nil
 	}
 

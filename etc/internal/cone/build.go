@@ -36,7 +36,7 @@ type Graph struct {
 // keeps every open question as undecided, may have a lower depth, and has a warning.
 func Build(ctx context.Context, d *Dynamics, plan Plan) (*Graph, error) {
 	g := d.geometry(plan.Effort)
-	if _, timed := ctx.Deadline(); !timed || plan.Depth == 1 || d.n == 2 {
+	if _, timed := ctx.Deadline(); !timed || plan.Depth == 1 || d.planar() {
 		return build(ctx, g, d, plan)
 	}
 	// A finished graph of depth 1 is worth more than a deep one that is mostly undecided.

@@ -74,7 +74,7 @@ type Effort struct {
 
 func (d *Dynamics) geometry(e Effort) geometry {
 	switch {
-	case d.n == 2:
+	case d.planar():
 		return newPlane(d)
 	case e.RelaxOnly:
 		return newCones(d, 0, e.Z3)

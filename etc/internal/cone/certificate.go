@@ -11,6 +11,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
@@ -76,9 +77,13 @@ func (d *Dynamics) inUnits(units []int) *Dynamics {
 		flows[k] = flow.Scale(func(i, j int) int { return shift(j) - shift(i) })
 	}
 	for k, check := range checks {
-		checks[k] = check.Scale(func(i, j int) int { return shift(i) + shift(j) }).Normalize()
+		checks[k] = logic.Map(check, func(n ball.Matrix) ball.Matrix {
+			return n.Scale(func(i, j int) int { return shift(i) + shift(j) }).Normalize()
+		})
 	}
-	return New(units, flows, checks)
+	scaled := New(units, flows, checks).WithFrame(d.frame)
+	scaled.soonest, scaled.reached = d.soonest, d.reached
+	return scaled
 }
 
 // A checker holds a certificate against some runs.
@@ -115,7 +120,7 @@ func (k checker) check(ctx context.Context, c *Certificate) error {
 		}
 	}
 	switch {
-	case len(forms) == 0 || c.Fans != nil && (k.n != 2 || len(forms) > 1):
+	case len(forms) == 0 || c.Fans != nil && (!k.planar() || len(forms) > 1):
 		return errors.New("it needs forms, or one form and the fans of a planar loop")
 	case c.Fans != nil:
 		return k.checkFans(ctx, c.Fans, forms[0])

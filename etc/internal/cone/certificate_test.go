@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 )
 
 // mapped returns the dynamics with the given M(k), by rows, whose trigger fires at once.
@@ -22,7 +23,7 @@ func mapped(scale []int, flows ...[]float64) *Dynamics {
 	for _, m := range flows {
 		list = append(list, ball.NewPrecise(mat.NewDense(n, n, m)))
 	}
-	return New(scale, list, slices.Repeat([]ball.Matrix{ball.Identity(n)}, len(flows)-1))
+	return New(scale, list, slices.Repeat([]Check{logic.Leaf(ball.Identity(n))}, len(flows)-1))
 }
 
 func TestClausesCoverExactlyTheAllowedSamples(t *testing.T) {

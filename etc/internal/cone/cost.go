@@ -68,7 +68,7 @@ func BoundCost(ctx context.Context, d *Dynamics, s Sampling, cost Cost, stable *
 	c.searchForms(ctx, 1, u.commonSteps(clauses), func(i int) int { return clauses[i].after })
 	switch {
 	case len(u.regions) == 1 && len(clauses) == 1:
-	case u.n == 2:
+	case u.planar():
 		c.searchWeights(ctx, stable)
 	case c.best == nil && stable.Forms[0].Word != nil:
 		if moves, err := u.moves(ctx); err == nil {

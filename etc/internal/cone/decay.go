@@ -70,7 +70,7 @@ func (u *runs) decays(ctx context.Context, aim Aim) Decay {
 	common := s.searchCommon(ctx)
 	switch {
 	case s.done(s.Lower) || common == nil || ctx.Err() != nil:
-	case u.n == 2:
+	case u.planar():
 		if s.searchFans(ctx, common.P[0]); !s.settled(s.Lower) || s.Certificate == nil {
 			s.offer(ctx, s.certificateOf(common.P), common.Rate)
 		}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/etcetera-go/etcetera/etc/internal/lmi"
+	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 )
 
@@ -22,7 +23,7 @@ const (
 
 // commonForms returns the number of conditions that each of so many clauses can afford.
 func (u *runs) commonForms(clauses int) int {
-	if u.n == 2 {
+	if u.planar() {
 		return 3
 	}
 	return min(max(400/max(clauses, 1), 3), 8)
@@ -31,7 +32,7 @@ func (u *runs) commonForms(clauses int) int {
 func (u *runs) lmiStep(from, to, after int, forms []*quadratic.Form) lmi.Step {
 	h := u.holds[after-1]
 	s := lmi.Step{From: from, To: to, Map: h.m.Mid, LogScale: h.scale.Mid(), Duration: float64(h.checks)}
-	for _, f := range forms {
+	for _, f := range quadratic.Plain(forms) {
 		s.Forms = append(s.Forms, f.Mid())
 	}
 	return s
@@ -59,16 +60,16 @@ func (s *decaySearch) searchCommon(ctx context.Context) *lmi.Descent {
 		return nil
 	}
 	descent := lmi.NewDescent(s.n, s.debts, steps, s.aim.Gap/4)
-	if s.n == 2 {
+	if s.planar() {
 		for descent.Work < planarWork && !s.done(descent.Rate) && s.improve(ctx, descent, math.Inf(1)) {
 		}
 	} else {
 		s.descend(ctx, descent, commonWork)
 	}
-	if s.n != 2 || s.aim.Gap >= 1 {
+	if !s.planar() || s.aim.Gap >= 1 {
 		s.explore(ctx, byForms(descent.P), descent.Rate)
 	}
-	if s.n != 2 || s.done(descent.Rate) || ctx.Err() != nil {
+	if !s.planar() || s.done(descent.Rate) || ctx.Err() != nil {
 		s.offer(ctx, s.certificateOf(descent.P), descent.Rate)
 	}
 	return descent
@@ -134,4 +135,20 @@ func (u *runs) branching() int {
 		return len(u.regions)/4 + 1
 	}
 	return 4
+}
+
+// CommonForm returns one form for all balanced states, and the rate at which it seems to fall
+// under a sampling that is never late. It proves nothing, and the form is nil if there is no run.
+func CommonForm(ctx context.Context, d *Dynamics, s Sampling) (p []float64, rate float64, _ error) {
+	u, err := d.runs(ctx, s)
+	if err != nil {
+		return nil, 0, err
+	}
+	steps := u.commonSteps(u.clauses())
+	if len(steps) == 0 {
+		return nil, 0, nil
+	}
+	search, descent := u.newSearch(Aim{Gap: closeGap, Budget: 0.1}), lmi.NewDescent(u.n, 1, steps, 0.1)
+	search.descend(ctx, descent, commonWork)
+	return descent.P[0], descent.Rate, parallel.Interrupted(ctx)
 }

@@ -13,7 +13,6 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/interval"
-	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/square"
 )
 
@@ -182,7 +181,7 @@ func (u *runs) allTimely(basis ball.Matrix, region, after int, p ball.Precise) b
 	}
 	m := rounded(p).Mul(basis)
 	for i, check := range u.checks[:after-1] {
-		if u.fires[i] != nil && !quadratic.NewForm(check.Congruent(m), true).Never() {
+		if u.fires[i] != nil && !through(check, m).Never() {
 			return false
 		}
 	}

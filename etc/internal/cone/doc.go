@@ -1,7 +1,7 @@
 // Package cone analyses sampled linear dynamics whose deadlines are cut out by
 // quadratic forms. It knows a loop only as two lists: M(k) takes a sampled state x
 // to the state k checks later, and the deadline of x is the first k with
-// xᵀN(k)x > 0, or else the heartbeat.
+// xᵀN(k)x > 0, or else the heartbeat. A check may join several such forms.
 //
 // Both lists are enclosures, and every result holds for all their members. A cell
 // or an edge is dropped only on proof. With two states the proofs are closed-form

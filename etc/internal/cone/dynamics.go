@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 )
 
@@ -20,10 +21,35 @@ type Dynamics struct {
 	scale   []int
 	flows   []ball.Precise // M(k) itself
 	steps   []ball.Matrix  // M(k), rounded and normalised
-	checks  []ball.Matrix  // N(k), for k < kmax
+	checks  []Check        // for k < kmax
 	// fires[k-1] is zᵀN(k)z > 0, or nil where that is proved never to hold, and
 	// waits[k-1] is its opposite.
 	fires, waits []*quadratic.Form
+	frame        Frame
+	domain
+}
+
+// A Check fires where its forms N(k), joined by "and" and "or", are above 0.
+type Check = logic.Tree[ball.Matrix]
+
+// through returns the condition that a check fires at p·z.
+func through(c Check, p ball.Matrix) *quadratic.Form {
+	return quadratic.Positive(logic.Map(c, func(n ball.Matrix) ball.Matrix { return n.Congruent(p) }))
+}
+
+// A Frame relates a loop's own states to those that the dynamics act on, where they differ.
+type Frame struct {
+	// In maps a state of the loop to one of the dynamics, and Out picks one that In maps back.
+	In, Out func([]float64) []float64
+	// Affine is set if the last coordinate is a constant that every M(k) keeps. The states
+	// at which it is 0 are then no real ones.
+	Affine bool
+}
+
+// WithFrame returns the same dynamics for states that go in and out by a frame.
+func (d Dynamics) WithFrame(f Frame) *Dynamics {
+	d.frame = f
+	return &d
 }
 
 // RoundingMargin widens every M(k) beyond its true error, so that the proofs
@@ -33,11 +59,11 @@ const RoundingMargin = 16 * ball.Epsilon
 // New returns the dynamics with the given M(k) and N(k), which are finite and act on
 // balanced states. The heartbeat is one check after the last N(k). There is an M(k)
 // for each check up to it, and there may be more, for late samples.
-func New(scale []int, flows []ball.Precise, checks []ball.Matrix) *Dynamics {
-	d := Dynamics{n: len(scale), kmax: len(checks) + 1, scale: scale, checks: checks}
+func New(scale []int, flows []ball.Precise, checks []Check) *Dynamics {
+	d := Dynamics{n: len(scale), kmax: len(checks) + 1, scale: scale, checks: checks, domain: domain{soonest: 1}}
 	d.fires, d.waits = make([]*quadratic.Form, len(checks)), make([]*quadratic.Form, len(checks))
 	for i, check := range checks {
-		if fires := quadratic.NewForm(check, true); !fires.Never() {
+		if fires := quadratic.Positive(check); !fires.Never() {
 			d.fires[i], d.waits[i] = fires, fires.Opposite()
 		}
 	}
@@ -56,20 +82,29 @@ func (d Dynamics) WithFlows(flows []ball.Precise) *Dynamics {
 // Flows returns the last k whose M(k) is known.
 func (d *Dynamics) Flows() int { return len(d.flows) }
 
-// Flow returns M(k) in the loop's own units.
+// Flow returns M(k) without the balanced units.
 func (d *Dynamics) Flow(k int) *mat.Dense {
 	return d.flows[k-1].Round().Scale(func(i, j int) int { return d.scale[i] - d.scale[j] }).Dense()
 }
 
 // inward returns the balanced state of unit length along x, or zero for zero.
-func (d *Dynamics) inward(x []float64) []float64 { return d.rescale(x, -1) }
+func (d *Dynamics) inward(x []float64) []float64 {
+	if d.frame.In != nil {
+		x = d.frame.In(x)
+	}
+	return d.rescale(x, -1)
+}
 
 // outward undoes inward, and keeps nil.
 func (d *Dynamics) outward(z []float64) []float64 {
 	if z == nil {
 		return nil
 	}
-	return d.rescale(z, 1)
+	x := d.rescale(z, 1)
+	if d.frame.Out != nil {
+		x = d.frame.Out(x)
+	}
+	return x
 }
 
 func (d *Dynamics) rescale(x []float64, sign int) []float64 {

@@ -1,6 +1,8 @@
 package cone
 
 import (
+	"slices"
+
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 )
@@ -21,7 +23,7 @@ func (v *view) appendDeadline(forms []*quadratic.Form, deadline int) []*quadrati
 		if i == len(v.fires) {
 			v.fires, v.waits = append(v.fires, nil), append(v.waits, nil)
 			if v.d.fires[i] != nil {
-				v.fires[i] = quadratic.NewForm(v.d.checks[i].Congruent(v.p), true)
+				v.fires[i] = through(v.d.checks[i], v.p)
 				v.waits[i] = v.fires[i].Opposite()
 			}
 		}
@@ -35,9 +37,9 @@ func (v *view) appendDeadline(forms []*quadratic.Form, deadline int) []*quadrati
 	return forms
 }
 
-// canHave reports whether a deadline is not ruled out by the trigger alone.
+// canHave reports whether a deadline is not ruled out by the trigger alone, or by the domain.
 func (d *Dynamics) canHave(deadline int) bool {
-	return deadline == d.kmax || d.fires[deadline-1] != nil
+	return (deadline == d.kmax || d.fires[deadline-1] != nil) && (d.reached == nil || d.reached[deadline-1])
 }
 
 // rounded returns a product of flows as a float64 ball, with the margin of a step.
@@ -59,7 +61,7 @@ func (d *Dynamics) legs(c *cell, p ball.Precise, visit func(deadline int, p ball
 
 // forms returns the conditions for z to lie in c.
 func (d *Dynamics) forms(c *cell) []*quadratic.Form {
-	var forms []*quadratic.Form
+	forms := slices.Clone(d.within)
 	v := &view{d: d, fires: d.fires, waits: d.waits} // the first leg starts at z itself
 	d.legs(c, d.start(), func(deadline int, p ball.Precise) {
 		if v == nil {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 )
 
 func must[T any](v T, err error) T {
@@ -24,11 +25,11 @@ func held(a, f []float64, h float64, kmax int, q mat.Matrix) *Dynamics {
 	field, start := mat.NewDense(2*n, 2*n, nil), ball.Identity(n).Stack(ball.Identity(n))
 	field.Slice(0, n, 0, 2*n).(*mat.Dense).Augment(mat.NewDense(n, n, a), mat.NewDense(n, n, f))
 	var flows []ball.Precise
-	var checks []ball.Matrix
+	var checks []Check
 	for k := 1; k <= kmax; k++ {
 		both := ball.NewPrecise(field).Exp(h * float64(k)).Round().Mul(start)
 		flows = append(flows, ball.NewPrecise(both.Block(0, 0, n, n).Dense()))
-		checks = append(checks, ball.Exact(q).Congruent(both).Normalize())
+		checks = append(checks, logic.Leaf(ball.Exact(q).Congruent(both).Normalize()))
 	}
 	return New(make([]int, n), flows, checks[:kmax-1])
 }

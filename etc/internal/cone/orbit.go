@@ -68,11 +68,16 @@ func (p policy) proveOrbit(ctx context.Context, cycle []int) *orbit {
 		if ctx.Err() != nil || !p.seemsToFollow(unit(mat.Col(nil, 0, guess.basis)), cycle) {
 			continue
 		}
-		if basis, ok := enclosure.InvariantSubspace(guess.basis); ok && p.allFollow(ctx, basis, cycle, reach) {
+		if basis, ok := enclosure.InvariantSubspace(guess.basis); ok && p.real(basis) && p.allFollow(ctx, basis, cycle, reach) {
 			return &orbit{p.timesOf(cycle), p.meanOf(cycle), unit(mat.Col(nil, 0, basis.Dense())), guess.dominant}
 		}
 	}
 	return nil
+}
+
+// real proves that the first column of a basis is a state of the loop.
+func (d *Dynamics) real(basis ball.Matrix) bool {
+	return !d.frame.Affine || basis.Block(d.n-1, 0, 1, 1).Nonzero()
 }
 
 // products returns the maps over the first 0, 1, … of the sampling times. Radii

@@ -8,6 +8,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/arc"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 )
 
 // plane is the geometry of loops with two states. Each cell is enclosed by arcs
@@ -17,13 +18,14 @@ type plane struct {
 	*Dynamics
 	// hidden is set if one state has no effect on the trigger, whose value is then
 	// always zero on that state's axis. Arcs cannot refute the slivers that rounding
-	// leaves around the axis; the relaxation can.
+	// leaves around the axis; the relaxation can. Joined conditions often have such a state.
 	hidden *cones
 }
 
 func newPlane(d *Dynamics) plane {
 	for _, diagonal := range []int{0, 3} {
-		if !slices.ContainsFunc(d.checks, func(n ball.Matrix) bool { return n.Rad[diagonal] != 0 }) {
+		sees := func(c Check) bool { return c.Leaf.Rad[diagonal] != 0 }
+		if slices.ContainsFunc(d.checks, Check.Joined) || !slices.ContainsFunc(d.checks, sees) {
 			return plane{d, newCones(d, 0, nil)}
 		}
 	}
@@ -63,12 +65,32 @@ func (p plane) deadlines(ctx context.Context) []*cell {
 	waiting := arc.All()
 	for i, check := range p.checks {
 		if p.fires[i] != nil {
-			keep(i+1, waiting.Intersect(arc.Nonnegative(check)))
-			waiting = waiting.Intersect(arc.Nonnegative(check.Neg()))
+			keep(i+1, waiting.Intersect(arcsOf(check, true)))
+			waiting = waiting.Intersect(arcsOf(check, false))
 		}
 	}
 	keep(p.kmax, waiting)
 	return cells
+}
+
+// arcsOf encloses the directions at which a check fires, or else those at which it does not.
+func arcsOf(c Check, fires bool) arc.Set {
+	return logic.Fold(c, func(n ball.Matrix) arc.Set {
+		if !fires {
+			n = n.Neg()
+		}
+		return arc.Nonnegative(n)
+	}, func(all bool, parts []arc.Set) arc.Set {
+		joined := parts[0]
+		for _, part := range parts[1:] {
+			if all == fires {
+				joined = joined.Intersect(part)
+			} else {
+				joined = joined.Union(part)
+			}
+		}
+		return joined
+	})
 }
 
 func (p plane) join(ctx context.Context, head *cell, after int, tail *cell, _ []float64) *cell {

@@ -39,7 +39,7 @@ type link struct {
 const refiningSplits = 20
 
 func refiningGeometry(d *Dynamics) geometry {
-	if d.n == 2 {
+	if d.planar() {
 		return newPlane(d)
 	}
 	return newCones(d, refiningSplits, nil)

@@ -33,7 +33,7 @@ func SafeSamples(ctx context.Context, d *Dynamics, wanted Sampling, aim Aim) (Sa
 	all.sampling, all.debts = Sampling{}, 1 // a late sample must be safe at any debt
 	w := widening{all: all, shape: shape{natural: true}}
 	if w.decay = w.runs(w.shape).decays(ctx, Aim{0.5, aim.Rate, aim.Budget}); !(w.decay.Lower > aim.Rate) {
-		w.shape = shape{first: 1}
+		w.shape = shape{first: d.soonest}
 		if w.decay = w.runs(w.shape).decays(ctx, Aim{0.5, aim.Rate, aim.Budget}); !(w.decay.Lower > aim.Rate) {
 			return Sampling{}, Decay{}, parallel.Interrupted(ctx)
 		}
@@ -67,7 +67,7 @@ type widening struct {
 func (w *widening) runs(s shape) *runs {
 	times := make([][]int, len(w.all.regions))
 	for i, r := range w.all.regions {
-		for after := 1; after <= r.Word[0]; after++ {
+		for after := w.all.soonest; after <= r.Word[0]; after++ {
 			if after <= s.first || s.natural && after >= r.Word[0]-s.last {
 				times[i] = append(times[i], after)
 			}

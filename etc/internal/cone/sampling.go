@@ -75,7 +75,7 @@ func (d *Dynamics) runs(ctx context.Context, s Sampling) (u *runs, err error) {
 		case s.Regions != nil:
 			u.times = append(u.times, r.Word[:1])
 		case s.Early:
-			u.times = append(u.times, all[:r.Word[0]+s.Late])
+			u.times = append(u.times, all[min(d.soonest, r.Word[0])-1:r.Word[0]+s.Late])
 		default:
 			u.times = append(u.times, all[r.Word[0]-1:r.Word[0]+s.Late])
 		}

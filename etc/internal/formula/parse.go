@@ -6,6 +6,9 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
+
+	"github.com/etcetera-go/etcetera/etc/internal/proof/expr"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 )
 
 // A parser descends recursively, and evaluates what it has read.
@@ -42,6 +45,8 @@ type item struct {
 	gap gap
 	// loneSign is where 1 - 4 has its sign, or else 0.
 	loneSign int
+	// parts has the inequalities of an item that is one or several.
+	parts logic.Tree[*expr.Node]
 }
 
 type itemKind uint8
@@ -98,22 +103,26 @@ func (p *parser) expression() *item {
 		return p.sum()
 	}
 	both := func() *item {
-		return p.joined(p.comparison, p.least, func(t token) bool { return t.isWord("and") || t.is("&") })
+		return p.joined(p.comparison, true, func(t token) bool { return t.isWord("and") || t.is("&") })
 	}
-	return p.joined(both, p.greatest, func(t token) bool { return t.isWord("or") || t.is("|") || t.is("||") })
+	return p.joined(both, false, func(t token) bool { return t.isWord("or") || t.is("|") || t.is("||") })
 }
 
 // joined reads inequalities with one word between them.
-func (p *parser) joined(part func() *item, join func(a, b scalar) scalar, isWord func(token) bool) *item {
-	left := part()
+func (p *parser) joined(part func() *item, all bool, isWord func(token) bool) *item {
+	left, join := part(), p.greatest
+	if all {
+		join = p.least
+	}
 	for isWord(p.next) {
 		word := p.take()
 		right := part()
 		if left.kind != inequality || right.kind != inequality {
 			p.fail(word.at, "%q joins inequalities, and needs one on each side; a product needs its *", word.text)
 		}
+		parts := logic.Tree[*expr.Node]{All: all, Parts: []logic.Tree[*expr.Node]{left.parts, right.parts}}
 		left = p.made(left.from, single(join(left.entries[0], right.entries[0])))
-		left.kind, p.joins = inequality, true
+		left.kind, left.parts = inequality, parts
 	}
 	return left
 }
@@ -134,7 +143,7 @@ func (p *parser) comparison() *item {
 		sides[0], sides[1] = sides[1], sides[0]
 	}
 	it := p.made(left.from, single(p.withoutRoots(p.sub(sides[0].entries[0], sides[1].entries[0]))))
-	it.kind = inequality
+	it.kind, it.parts = inequality, logic.Leaf(it.entries[0].node)
 	return it
 }
 

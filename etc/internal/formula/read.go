@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/proof/expr"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 )
 
 // Every error of this file is an [*Error], or one that a [Definition] gave.
@@ -79,8 +80,9 @@ type Equation struct {
 	Entries    []*expr.Node
 	Rows, Cols int
 	// Inequality is set if the one entry is at least 0 where some inequalities hold, with
-	// equality allowed, and Joined if there are several.
-	Inequality, Joined bool
+	// equality allowed. Parts has each of those in the same way, or else the first entry.
+	Inequality bool
+	Parts      logic.Tree[*expr.Node]
 	// Rounded is set if a function was worked out in floating point. Fixed is the text with
 	// those results in place of their calls, so that it means the same on any machine.
 	Rounded bool
@@ -98,7 +100,7 @@ func (s *Scope) Gain(text string) (Equation, error) { return s.equation(text, (*
 // Condition is Equation for a trigger. One that compares norms is returned without
 // their roots, where an expression of the same sign can do without them.
 func (s *Scope) Condition(text string) (Equation, error) {
-	s.norms, s.joins = false, false
+	s.norms = false
 	return s.equation(text, func(p *parser) *item {
 		p.comparing = true
 		it := p.expression()
@@ -130,9 +132,12 @@ func (s *Scope) equation(text string, rule func(*parser) *item) (e Equation, err
 	if it.kind != inequality {
 		m = p.operand(it)
 	}
-	e = Equation{Rows: m.rows, Cols: m.cols, Inequality: it.kind == inequality, Joined: s.joins, Rounded: s.roundings > roundings, Fixed: text}
+	e = Equation{Rows: m.rows, Cols: m.cols, Inequality: it.kind == inequality, Parts: it.parts, Rounded: s.roundings > roundings, Fixed: text}
 	for _, a := range m.entries {
 		e.Entries = append(e.Entries, a.node)
+	}
+	if !e.Inequality && len(e.Entries) > 0 {
+		e.Parts = logic.Leaf(e.Entries[0])
 	}
 	for _, design := range slices.Backward(p.designs) { // the sign keeps a matrix from being a row of a list
 		e.Fixed = e.Fixed[:design.from] + "(+" + Write(p.floats(design), -1) + ")" + e.Fixed[design.to:]

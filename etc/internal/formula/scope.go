@@ -45,7 +45,7 @@ type Scope struct {
 	// roundings counts the numerical functions that were called.
 	roundings int
 	// norms and joins tell whether a condition has a norm, and an "or" or "and".
-	norms, joins bool
+	norms bool
 }
 
 // NewScope returns a scope of numbers. A definition is worked out when it is first used.

@@ -112,6 +112,8 @@ func (s *scanner) edge(store *[]float64) (e Edge, ok bool) {
 			return s.integer(&e.After)
 		case "to":
 			return s.integer(&e.To)
+		case "natural": // it follows from the rest
+			return string(s.value()) == "false"
 		case "witness":
 			first := len(*store)
 			ok := s.list('[', ']', func() bool {

@@ -8,10 +8,8 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/proof/interval"
 )
 
-// The reasons why an expression is no quadratic form.
+// The reasons why an expression is not quadratic.
 var (
-	ErrConstant  = errors.New("it has a constant term")
-	ErrLinear    = errors.New("it has a term of the first degree")
 	ErrDegree    = errors.New("it has a term above the second degree")
 	ErrQuotient  = errors.New("it divides by a variable")
 	ErrFunction  = errors.New("it takes a root or a function of a variable")
@@ -22,27 +20,17 @@ var (
 // A Monomial is the product of two variables, the lower one first.
 type Monomial [2]int
 
-// none stands in a monomial for a factor of 1.
-const none = -1
+// One stands in a monomial for a factor of 1.
+const One = -1
 
 // A Polynomial holds coefficients that are not zero, and are never changed.
 type Polynomial map[Monomial]*big.Rat
 
-// Quadratic expands n into a quadratic form, in rational arithmetic. Only a number
+// Quadratic expands n into a polynomial of up to the second degree, in rational arithmetic. Only a number
 // that is not rational, such as π, is rounded to a float first. It gives up once the
 // graph's Work has reached the limit.
 func (g *Graph) Quadratic(n *Node, limit int) (Polynomial, error) {
-	x := expansion{g, limit, map[*Node]Polynomial{}}
-	p, err := x.of(n)
-	if p[Monomial{none, none}] != nil {
-		return nil, ErrConstant
-	}
-	for m := range p {
-		if m[0] == none {
-			return nil, ErrLinear
-		}
-	}
-	return p, err
+	return expansion{g, limit, map[*Node]Polynomial{}}.of(n)
 }
 
 type expansion struct {
@@ -59,7 +47,7 @@ func (x expansion) of(n *Node) (p Polynomial, err error) {
 	case !n.varies:
 		p, err = x.constant(n)
 	case n.op == opVar:
-		p = Polynomial{{none, n.index}: big.NewRat(1, 1)}
+		p = Polynomial{{One, n.index}: big.NewRat(1, 1)}
 	case n.op == opAdd || n.op == opSub || n.op == opMul:
 		p, err = x.combine(n.op, n.a, n.b)
 	case n.op == opNeg:
@@ -86,7 +74,7 @@ func (x expansion) constant(n *Node) (Polynomial, error) {
 		}
 	}
 	p := Polynomial{}
-	x.add(p, Monomial{none, none}, value)
+	x.add(p, Monomial{One, One}, value)
 	return p, nil
 }
 
@@ -121,11 +109,11 @@ func (x expansion) product(a, b Polynomial) (Polynomial, error) {
 		for n, d := range b {
 			var both Monomial
 			switch {
-			case m[1] == none:
+			case m[1] == One:
 				both = n
-			case n[1] == none:
+			case n[1] == One:
 				both = m
-			case m[0] != none || n[0] != none:
+			case m[0] != One || n[0] != One:
 				return nil, ErrDegree
 			default:
 				both = Monomial{min(m[1], n[1]), max(m[1], n[1])}
