@@ -25,7 +25,7 @@ func ExampleNetwork() {
 	// schedulable: every start wins
 	// 2 loops on 1 channel, tick 0.01 s, a sample holds a channel for 1 tick
 	// most permissive scheduler, 95,744 winning states (refined method)
-	// load: about 18.8% (18.8 samples/s) scheduled, about 18.7% (18.7) by the triggers alone, 34.1% (34.1) at the safe periods
+	// load: about 18.9% (18.9 samples/s) scheduled, about 18.7% (18.7) by the triggers alone, 34.1% (34.1) at the safe periods
 	// every loop is proved stable under the scheduler
 }
 

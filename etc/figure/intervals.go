@@ -31,10 +31,10 @@ func Intervals(run *sim.Result) Figure {
 }
 
 func (e excerpt) intervals(t sim.Trace, visit func(time, interval, average float64)) {
-	last := 0.0
+	last := t.Phase
 	for i, s := range t.Samples {
 		if e.holds(s.Time) {
-			visit(s.Time, s.Time-last, s.Time/float64(i+1))
+			visit(s.Time, s.Time-last, (s.Time-t.Phase)/float64(i+1))
 		}
 		last = s.Time
 	}

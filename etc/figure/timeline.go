@@ -33,7 +33,7 @@ var events = []event{
 	{"early sample", chart.Marker{Shape: chart.Ring, Color: chart.Green}, sampled(sim.Early)},
 	{"late sample", chart.Marker{Shape: chart.Triangle, Color: chart.Orange}, sampled(sim.Late)},
 	{"missed deadline", chart.Marker{Shape: chart.Stroke, Color: chart.Ink}, func(t sim.Trace) []float64 { return t.Missed }},
-	{"lost or dropped", chart.Marker{Shape: chart.Triangle, Color: chart.Purple}, func(t sim.Trace) []float64 {
+	{"lost or dropped", chart.Marker{Shape: chart.Dot, Color: chart.Purple}, func(t sim.Trace) []float64 {
 		return slices.Sorted(slices.Values(slices.Concat(t.Lost, t.Dropped)))
 	}},
 	{"collision", chart.Marker{Shape: chart.Diamond, Color: chart.Vermilion}, func(t sim.Trace) (times []float64) {

@@ -59,6 +59,7 @@ type exportMoves struct {
 // rows of the regions come those of the unseen and the sure times.
 type exportMenu struct {
 	Regions, Calmest int
+	Partial          bool // some region is not covered
 	Rows, Spans      []int
 }
 
@@ -71,6 +72,7 @@ type exportLoop struct {
 	Menu, Check, Hold int
 	Fixed             bool
 	FirstSlot, Slots  int
+	Repeat            int // the ticks after which its slots repeat
 }
 
 // Phased reports whether some loop starts after time 0.
@@ -154,14 +156,15 @@ func (t *exportTables) addRules(rules *booking.Rules) {
 		}
 		loop := exportLoop{Menu: slices.Index(menus, l.Menu), Check: l.Check, Hold: l.Hold, Fixed: l.Fixed, FirstSlot: len(t.Slots)}
 		if plan := rules.Plan; plan != nil {
-			t.PlanLength, t.Slots, loop.Slots = plan.Length, append(t.Slots, plan.Samples[i]...), len(plan.Samples[i])
+			length, ticks := plan.Repeat(i)
+			t.PlanLength, t.Slots, loop.Slots, loop.Repeat = plan.Length, append(t.Slots, ticks...), len(ticks), length
 		}
 		t.Loops = append(t.Loops, loop)
 	}
 }
 
 func newExportMenu(menu *booking.Menu) exportMenu {
-	m := exportMenu{Regions: len(menu.Regions), Calmest: menu.Calmest(), Rows: []int{0}}
+	m := exportMenu{Regions: len(menu.Regions), Calmest: menu.Calmest(), Partial: menu.Covered() < len(menu.Regions), Rows: []int{0}}
 	for _, times := range slices.Concat(menu.Regions, []booking.Times{menu.Unseen, menu.Sure}) {
 		for _, span := range times {
 			m.Spans = append(m.Spans, span.From, span.To)

@@ -12,6 +12,8 @@ const (
 	// maxTicksPerHold bounds how finely the default tick resolves a holding time. A
 	// region that asks for more has too little time to share a channel anyway.
 	maxTicksPerHold = 8
+	// enoughTicks in the shortest deadline of a nonlinear loop lose little to rounding.
+	enoughTicks = 16
 	// maxStates bounds the states of the distinct wait-trigger models of a network.
 	maxStates = 2_000_000
 	// bytesPerState is about what one of those states takes.

@@ -15,9 +15,11 @@ import (
 )
 
 const (
-	// A trial lasts for as long as periodic sampling takes for trialSamples of each loop,
-	// and for maxTrialSamples in all. One of a nonlinear loop counts as nonlinearCost.
-	trialSamples, maxTrialSamples, nonlinearCost = 200, 20_000, 10
+	// A trial lasts for as long as the triggers take for trialSamples of each loop, and for
+	// maxTrialSamples in all. One of a nonlinear loop counts as nonlinearCost.
+	trialSamples, maxTrialSamples, nonlinearCost = 100, 30_000, 10
+	// probeSamples of each loop tell how long that is.
+	probeSamples = 8
 	// maxTrialTicks and maxTrialDecisions bound a trial's ticks, without and with a game.
 	maxTrialTicks, maxTrialDecisions = 1_000_000, 10_000
 	// trialGrace is the time past a deadline for the trials.
@@ -71,10 +73,10 @@ func threeDigits(v float64) string {
 func (n *network) load(ctx context.Context, s *Scheduler) Load {
 	ctx, cancel := parallel.Extend(ctx, trialGrace)
 	defer cancel()
-	periodic, triggered, seconds := make([]float64, len(n.loops)), make([]float64, len(n.loops)), n.trialLength()
-	starts := n.trialStarts(s)
+	periodic, triggered, starts := make([]float64, len(n.loops)), make([]float64, len(n.loops)), n.trialStarts(s)
+	seconds := n.trialLength(ctx, starts)
 	for i, w := range n.loops {
-		periodic[i], triggered[i] = 1/w.source.safePeriod(), triggeredRate(ctx, w.source, starts[i], seconds, trialRandom(i))
+		periodic[i], triggered[i] = 1/w.source.safePeriod(), triggeredRate(ctx, w.source, starts[i], seconds, maxTrialSamples/nonlinearCost, trialRandom(i))
 	}
 	l := Load{Triggered: n.usage(triggered), Periodic: n.usage(periodic)}
 	if s == nil {
@@ -87,8 +89,11 @@ func (n *network) load(ctx context.Context, s *Scheduler) Load {
 	if samples := s.trial(ctx, starts, int(math.Ceil(ticks))); samples != nil {
 		scheduled := slices.Clone(triggered) // which stands in for a loop too slow to be seen
 		for i, ticks := range samples {
-			if len(ticks) > 0 {
-				scheduled[i] = float64(len(ticks)) / n.seconds(ticks[len(ticks)-1]-n.loops[i].phase)
+			if n.loops[i].phase == 0 { // otherwise the first interval is shorter than all others
+				ticks = append([]int{0}, ticks...)
+			}
+			if len(ticks) > 1 {
+				scheduled[i] = float64(len(ticks)-1) / n.seconds(ticks[len(ticks)-1]-ticks[0])
 			}
 		}
 		l.Scheduled = n.usage(scheduled)
@@ -109,10 +114,13 @@ func (n *network) usage(rates []float64) *Usage {
 }
 
 // trialLength returns the seconds of a trial.
-func (n *network) trialLength() float64 {
+func (n *network) trialLength(ctx context.Context, starts [][]float64) float64 {
 	var rate, work float64
-	for _, w := range n.loops {
-		own := 1 / max(w.source.safePeriod(), n.options.Tick)
+	for i, w := range n.loops {
+		own := triggeredRate(ctx, w.source, starts[i], math.Inf(1), probeSamples, trialRandom(i))
+		if !(own < 1/n.options.Tick) {
+			own = 1 / n.options.Tick
+		}
 		if rate, work = rate+own, work+own; !w.traffic.mayBeLate {
 			work += (nonlinearCost - 1) * own
 		}
@@ -148,10 +156,11 @@ func (s *Scheduler) someStart() (regions []int) {
 	return regions
 }
 
-// triggeredRate returns the samples a second of a loop alone, or NaN if it cannot be followed.
-func triggeredRate(ctx context.Context, s source, x []float64, seconds float64, rng *rand.Rand) float64 {
+// triggeredRate returns the samples a second of a loop alone, in some seconds or at most some
+// samples. It is NaN if the loop cannot be followed.
+func triggeredRate(ctx context.Context, s source, x []float64, seconds, most float64, rng *rand.Rand) float64 {
 	var samples, now float64
-	for ; now < seconds && samples < maxTrialSamples/nonlinearCost; samples++ {
+	for ; now < seconds && samples < most; samples++ {
 		var gap float64
 		if x, gap = s.follow(x, 0, rng); x == nil || ctx.Err() != nil {
 			return math.NaN()

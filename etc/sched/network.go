@@ -201,7 +201,7 @@ const maxNamed = 16
 // nameLoops returns "loop 2" or "each of loops 1, 3".
 func nameLoops(numbers []int) string {
 	if len(numbers) > maxNamed {
-		return "each of loops " + wording.Ranges(numbers, 3, "-")
+		return fmt.Sprintf("each of %s (%s, …)", wording.Count(len(numbers), "loop"), wording.Join(numbers[:4], ", "))
 	} else if len(numbers) > 1 {
 		return "each of loops " + wording.Join(numbers, ", ")
 	}
@@ -256,11 +256,14 @@ func (n *network) countStarts(z diagram.Set) *big.Int {
 	return z.Count(func(loop, state int) bool { return state >= len(n.loops[loop].moves.Starts) }, 0)
 }
 
-// shareOfStarts returns "5 of 12 starts".
+// shareOfStarts returns "5 of 12 starts", or a percentage if they are too many to read.
 func (n *network) shareOfStarts(some *big.Int) string {
 	all := big.NewInt(1)
 	for _, w := range n.loops {
 		all.Mul(all, big.NewInt(int64(len(w.traffic.deadlines))))
+	}
+	if percent, _ := new(big.Rat).SetFrac(new(big.Int).Mul(some, big.NewInt(100)), all).Float64(); !all.IsInt64() && percent > 0 {
+		return wording.Floor(min(percent, 99.99)) + "% of the starts"
 	}
 	return fmt.Sprintf("%s of %s starts", wording.Grouped(some.String()), wording.Grouped(all.String()))
 }

@@ -60,28 +60,60 @@ func (n *network) phases() []float64 {
 	return seconds
 }
 
-// staggered is Auto for loops whose phases are free, and that have no reservation scheduler
-// and no overload. It plays the game with no phases, and then with those that it has.
-func (n *network) staggered(ctx context.Context) (*Result, error) {
-	o := n.asked
-	o.Stagger = false
-	var aligned *Result
-	if plain, err := newNetwork(ctx, n.models(), o); err == nil {
-		if aligned, err = plain.auto(ctx); err == nil && aligned.Verdict == Schedulable {
-			return aligned, nil
+// blind reports whether a loop starts after time 0, in one of several regions. A game must then
+// serve them all alike, so its losses prove nothing about any one start.
+func (n *network) blind() bool {
+	return slices.ContainsFunc(n.loops, func(w *WaitTrigger) bool { return w.phase > 0 && len(w.traffic.deadlines) > 1 })
+}
+
+// withPhases is Auto for loops with phases that have no reservation scheduler and no overload. It
+// plays the game if that is small, also with no phases if they are free. Failing that, it returns
+// the scheduler that wins the most starts.
+func (n *network) withPhases(ctx context.Context) (*Result, error) {
+	best := n.result(Undecided, Reservation, "no reservation scheduler and no overload was found")
+	if len(n.loops) <= optionalLoops {
+		best = n.playedWithPhases(ctx)
+	}
+	if best.Verdict != Undecided && !n.staggers() || best.Verdict == Schedulable {
+		return best, nil
+	}
+	detailed, err := n.detailed(ctx)
+	if err != nil {
+		detailed = n // in which a nonlinear loop must be covered whole
+	}
+	if some := detailed.partlyReserved(ctx); some != nil && (best.Scheduler == nil || some.countStarts().Cmp(best.Scheduler.countStarts()) > 0) {
+		best = some.network.result(Undecided, Reservation, "it wins from at least "+n.shareOfStarts(some.countStarts())+", but no scheduler was found for all")
+		if best.Scheduler = some; some.winsEveryStart() {
+			best.adopt(some)
 		}
 	}
-	r, err := n.played(ctx, Refined, fullWork(ctx))
-	if err != nil { // as when the tick is too short for a game
+	return best, nil
+}
+
+func (n *network) playedWithPhases(ctx context.Context) *Result {
+	work, o := fullWork(ctx), n.asked
+	var aligned *Result
+	if o.Stagger = false; n.staggers() {
+		if plain, err := newNetwork(ctx, n.models(), o); err == nil {
+			if aligned, err = plain.auto(ctx); err == nil && aligned.Verdict == Schedulable {
+				return aligned
+			}
+		}
+		work = min(work, optionalWork) // the phases are only a guess
+	}
+	r, err := n.played(ctx, Refined, work)
+	switch {
+	case err != nil: // as when the tick is too short for a game
 		r = n.result(Undecided, Refined, "the game was not played: "+err.Error())
+	case r.Scheduler != nil:
+		return r
 	}
-	if r.Scheduler == nil && aligned != nil && aligned.Scheduler != nil {
-		return aligned, nil
-	}
-	if r.Verdict == Undecided {
+	if aligned != nil && aligned.Scheduler != nil {
+		return aligned
+	} else if r.Verdict == Undecided {
 		r.Reason = "no reservation scheduler and no overload was found, and " + r.Reason
 	}
-	return r, nil
+	return r
 }
 
 // qualify adds to a verdict short of Schedulable what other phases might do to it.

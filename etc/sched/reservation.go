@@ -85,26 +85,13 @@ func (t *traffic) times(kept []bool) []booking.Times {
 }
 
 func coversAll(rules *booking.Rules) bool {
-	return !slices.ContainsFunc(rules.Loops, func(l booking.Loop) bool { return covered(l) < len(l.Regions) })
-}
-
-// covered counts the regions in which a loop may start.
-func covered(l booking.Loop) (count int) {
-	for region := range l.Regions {
-		if l.Covers(region) {
-			count++
-		}
-	}
-	return count
+	return !slices.ContainsFunc(rules.Loops, func(l booking.Loop) bool { return l.Covered() < len(l.Regions) })
 }
 
 // partlyReserved looks for a reservation scheduler that is safe in some regions of each
 // loop: those with long deadlines that the loop never leaves. It asks no more of the
 // deadlines than it must, so as to cover many regions. It returns nil if it finds none.
 func (n *network) partlyReserved(ctx context.Context) (best *Scheduler) {
-	if n.phased() { // a loop with a phase may start anywhere
-		return nil
-	}
 	kept, longest := map[*traffic]int{}, 0 // the longest deadline that each loop can keep for ever
 	for _, w := range n.kinds() {
 		t := w.traffic
@@ -121,12 +108,15 @@ func (n *network) partlyReserved(ctx context.Context) (best *Scheduler) {
 		if ctx.Err() != nil {
 			return true
 		}
-		found := cyclic.Find(n.needs(func(t *traffic) int { return min(kept[t], max(slices.Min(t.deadlines), ticks/t.check)) }))
+		needs := n.needs(func(t *traffic) int { return min(kept[t], max(slices.Min(t.deadlines), ticks/t.check)) })
+		needs.Stagger = n.staggers()
+		found := cyclic.Find(needs)
 		if found == nil {
 			return false
 		}
-		if rules, err := n.rulesOf(found); err == nil && rules.Prove() == nil {
-			best = n.scheduler(rules)
+		phased := n.remade(func(loop int, w *WaitTrigger) { w.phase = found.Samples[loop][0] % w.traffic.check })
+		if rules, err := phased.rulesOf(found); err == nil && rules.Prove() == nil {
+			best = phased.scheduler(rules)
 		}
 		return true
 	})
@@ -143,8 +133,8 @@ func (n *network) needs(deadline func(*traffic) int) cyclic.Network {
 }
 
 // rulesOf returns the rules, still to be proved, that keep each loop to the regions in which
-// a plan is safe. It is an error if for some loop that is nowhere. With no plan, or with a
-// phase, a loop must have times in all its regions.
+// a plan is safe. It is an error if for some loop that is nowhere. With no plan, a loop must
+// have times in all its regions.
 func (n *network) rulesOf(plan *cyclic.Plan) (*booking.Rules, error) {
 	var covers [][]bool
 	if plan != nil {
@@ -163,7 +153,7 @@ func (n *network) rulesOf(plan *cyclic.Plan) (*booking.Rules, error) {
 	}
 	rules := n.rules(covers)
 	for i, l := range rules.Loops {
-		if (plan == nil || l.Phase > 0) && covered(l) < len(l.Regions) {
+		if plan == nil && l.Covered() < len(l.Regions) {
 			return nil, fmt.Errorf("some region of loop %d cannot be sampled in time", i+1)
 		}
 	}

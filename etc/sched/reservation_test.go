@@ -171,7 +171,7 @@ func TestGamesWithPhasesAgreeWithTheOtherMethods(t *testing.T) {
 			}
 		}
 		game := n.solve(t, sched.Refined)
-		if reserved.Verdict == sched.Schedulable && game.Verdict != sched.Schedulable || load.Verdict == sched.Unschedulable && game.Verdict != sched.Unschedulable {
+		if reserved.Verdict == sched.Schedulable && game.Verdict != sched.Schedulable || load.Verdict == sched.Unschedulable && game.Scheduler != nil {
 			t.Fatalf("seed %d: %v\n%v\n%v", seed, game, reserved, load)
 		}
 		if seen[game.Verdict]++; game.Verdict == sched.Schedulable {
@@ -263,6 +263,30 @@ func TestStaggeringIsNeverWorse(t *testing.T) {
 	if r := solve(t, []sched.Model{hasty, staying(2)}, sched.Options{Stagger: true, Hold: 0.75}); r.Verdict != sched.Schedulable || !r.Scheduler.MostPermissive() {
 		t.Error(r)
 	}
+}
+
+func TestPhasesAndStartsThatLose(t *testing.T) {
+	// Each loop stays where it starts, and six need more than the bus if they start in the first region.
+	n := network{slices.Repeat([]*sched.Table{staying(1, 2)}, 6), sched.Options{Hold: 0.25, Stagger: true}}
+	r := n.solve(t, sched.Auto)
+	if r.Scheduler == nil || r.Verdict == sched.Schedulable || slices.Max(r.Phases) == 0 {
+		t.Fatal(r)
+	}
+	s, x := reload(t, r.Scheduler), slices.Repeat([][]float64{{1}}, 6)
+	for i := range x {
+		hasty := slices.Clone(x)
+		hasty[i] = []float64{0}
+		if _, err := s.Start(hasty, sched.Latest()); err == nil {
+			t.Errorf("loop %d may start in a region that is not covered", i)
+		}
+	}
+	if n.Stagger, n.Each = false, (&sched.PerLoop{Phases: r.Phases}); n.solve(t, sched.Refined).Verdict != sched.Undecided || n.solve(t, sched.Auto).Scheduler == nil {
+		t.Error("a game that cannot see the first samples gives up a start that wins")
+	}
+	t.Run("exported", func(t *testing.T) {
+		suite.OnlyInFull(t, "compiles two programs")
+		checkExports(t, record(s, sched.Latest(), slices.Repeat([][][]float64{x}, 50)))
+	})
 }
 
 func TestTheLoadOfLoopsThatStayPut(t *testing.T) {

@@ -271,7 +271,7 @@ func (s *Scheduler) countStarts() *big.Int {
 	}
 	count := big.NewInt(1)
 	for _, l := range s.rules.Loops {
-		count.Mul(count, big.NewInt(int64(covered(l))))
+		count.Mul(count, big.NewInt(int64(l.Covered())))
 	}
 	return count
 }

@@ -102,8 +102,8 @@ func (n *network) auto(ctx context.Context) (*Result, error) {
 	load, err := n.overloaded(ctx)
 	if err != nil || load.Verdict == Unschedulable {
 		return load, err
-	} else if n.staggers() {
-		return n.staggered(ctx)
+	} else if n.phased() {
+		return n.withPhases(ctx)
 	}
 	n = load.on // which may have been unfolded
 	some := n.partlyReserved(ctx)
@@ -137,7 +137,7 @@ func (n *network) playedOrReserved(ctx context.Context, some *Scheduler, work in
 	if err != nil || r.Verdict != Undecided {
 		return r, err
 	}
-	if r.LosingStart == nil && !n.phased() {
+	if r.LosingStart == nil {
 		r.LosingStart = n.trappedStart(ctx)
 	}
 	if some == nil {
@@ -187,6 +187,14 @@ func (n *network) played(ctx context.Context, method Method, work int64) (*Resul
 	default:
 		r.Verdict, r.Scheduler = Partly, &Scheduler{network: n, winning: z}
 		r.Reason = "it wins from " + n.shareOfStarts(n.countStarts(z))
+	}
+	if n.blind() && r.LosingStart != nil {
+		const lost = "no scheduler that does not see the first samples of the loops with a phase wins from every start"
+		if r.LosingStart, r.WinningStates = nil, nil; r.Scheduler != nil {
+			r.Verdict, r.Reason = Undecided, r.Reason+", but "+lost
+		} else {
+			r.Verdict, r.Reason = Undecided, lost
+		}
 	}
 	return r, nil
 }

@@ -89,7 +89,7 @@ func (s *Scheduler) onSafeSamples(ctx context.Context, safe func(loop int) *petc
 	switch {
 	case s.rules != nil && !s.planned() && s.winsEveryStart():
 		r = n.reserved(ctx, Reservation)
-	case n.staggers() && s.rules == nil:
+	case n.phased() && s.rules == nil:
 		r, err = n.played(ctx, Refined, fullWork(ctx))
 	default:
 		r, err = n.solve(ctx)
@@ -167,14 +167,12 @@ func (s *Scheduler) anySamples() petc.Sampling {
 func (s *Scheduler) sampling(loop int) petc.Sampling {
 	switch t := s.network.loops[loop].traffic; {
 	case s.rules != nil && s.rules.Loops[loop].Fixed:
-		gaps, period := s.rules.Plan.Gaps(loop, 0)[1:], 1
-		for len(gaps)%period != 0 || !slices.Equal(gaps[period:], gaps[:len(gaps)-period]) {
-			period++
-		}
+		_, ticks := s.rules.Plan.Repeat(loop)
+		gaps := s.rules.Plan.Gaps(loop, 0)[1 : len(ticks)+1]
 		for i := range gaps {
 			gaps[i] /= t.check
 		}
-		return petc.Sampling{Plan: gaps[:period]}
+		return petc.Sampling{Plan: gaps}
 	case t.safe != nil:
 		return petc.Sampling{Choices: t.safe}
 	}
@@ -292,6 +290,8 @@ func summarise(verdicts []*petc.Stability) string {
 			return "every loop is " + kinds[kind]
 		case len(numbers) == 1:
 			parts = append(parts, fmt.Sprintf("loop %d is %s", numbers[0], kinds[kind]))
+		case len(numbers) > maxNamed:
+			parts = append(parts, fmt.Sprintf("%s are %s", wording.Count(len(numbers), "loop"), kinds[kind]))
 		case len(numbers) > 1:
 			parts = append(parts, fmt.Sprintf("loops %s are %s", wording.Ranges(numbers, 3, "-"), kinds[kind]))
 		}

@@ -65,8 +65,8 @@ type surprise struct {
 var errNoStepper = badinput.Errorf("there is no stepper: make one with Scheduler.Start")
 
 // Start begins a run at time 0, from each loop's measured state. It is an error if
-// the start does not win. The state of a loop with a phase is not read: that loop takes its
-// first sample at its phase, by itself.
+// the start does not win. A loop with a phase takes its first sample then, by itself. Its
+// state is read only if the scheduler covers just some of its regions, to see that it is in one.
 func (s *Scheduler) Start(x0 [][]float64, policy Policy) (*Stepper, error) {
 	if !s.valid() {
 		return nil, errNoScheduler
@@ -76,7 +76,7 @@ func (s *Scheduler) Start(x0 [][]float64, policy Policy) (*Stepper, error) {
 	}
 	regions, resting := make([]int, len(x0)), ""
 	for i, w := range s.network.loops {
-		if w.phase > 0 {
+		if w.phase > 0 && (s.rules == nil || s.rules.Loops[i].Covered() == len(w.traffic.deadlines)) {
 			continue
 		}
 		region, err := w.locate(i, x0[i])

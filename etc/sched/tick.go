@@ -97,10 +97,14 @@ func tickOf(sources []source, o Options) (float64, error) {
 	}
 	var periods []float64
 	longest := math.Inf(1) // that the nonlinear loops allow
+	parts := max(4, 2*len(sources))
+	if o.Stagger && len(o.holds()) > 0 { // the tick need not stand in for a holding time
+		parts = min(parts, enoughTicks)
+	}
 	for i, s := range sources {
 		period, lower := s.timing()
 		if period == 0 {
-			longest = min(longest, lower/float64(max(4, 2*len(sources))))
+			longest = min(longest, lower/float64(parts))
 			continue
 		}
 		if o.Tick > 0 && !divides(o.Tick, []float64{period}) {

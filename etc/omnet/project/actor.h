@@ -84,6 +84,8 @@ struct Dispatcher {
     virtual ~Dispatcher() = default;
     double tick = 0;
     std::vector<long> phases; // in ticks
+    // covers tells whether a loop may start from a state, as far as that does not depend on the others.
+    virtual bool covers(int loop, const Vector& x) = 0;
     // start and advance get each loop's sample, which is empty if it was not heard. They return
     // false if the start is not safe, or if a deadline is no longer guaranteed.
     virtual bool start(const std::vector<Vector>& samples) = 0;

@@ -142,6 +142,8 @@ class Scheduler : public Actor {
     {
         if (message.kind == Kind::Frame) {
             heard[message.loop] = message.x;
+            if (message.cause == Kind::Start && !dispatcher->covers(message.loop, message.x))
+                throw std::runtime_error("the scheduler cannot keep loop " + std::to_string(message.loop + 1) + " safe from its x0");
             if (message.cause == Kind::Start && std::abs(host.now() - double(dispatcher->phases[message.loop]) * dispatcher->tick) > instant)
                 throw outOfPhase(message.loop);
         }

@@ -90,6 +90,16 @@ func (m *Menu) Covers(region int) bool {
 	return region >= 0 && region < len(m.Regions) && len(m.Regions[region]) > 0
 }
 
+// Covered counts the regions that it covers.
+func (m *Menu) Covered() (count int) {
+	for region := range m.Regions {
+		if m.Covers(region) {
+			count++
+		}
+	}
+	return count
+}
+
 // Calmest returns the first of the regions that can wait longest.
 func (m *Menu) Calmest() (region int) {
 	for r, t := range m.Regions {

@@ -58,6 +58,15 @@ func (p *Plan) Gaps(loop, phase int) []int {
 	return gaps
 }
 
+// Repeat returns the shortest time after which a loop's samples repeat, and its ticks up to then.
+func (p *Plan) Repeat(loop int) (length int, ticks []int) {
+	gaps, count := p.Gaps(loop, 0)[1:], 1
+	for len(gaps)%count != 0 || !slices.Equal(gaps[count:], gaps[:len(gaps)-count]) {
+		count++
+	}
+	return p.Length / (len(gaps) / count), p.Samples[loop][:count]
+}
+
 // Check proves, apart from the search, that the plan meets every need and never
 // takes more channels than there are. The first cycle lacks only the transmissions
 // that wrap round from the one before, or come no later than their loop's phase, so
