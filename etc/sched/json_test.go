@@ -41,6 +41,9 @@ func TestFormat1Loads(t *testing.T) {
 	if err := s.UnmarshalJSON(read("scheduler.json")); err != nil || !s.MostPermissive() || len(s.Models()) != 3 {
 		t.Errorf("%v: %v", &s, err)
 	}
+	if err := s.UnmarshalJSON(read("reservation.json")); err != nil || !slices.Equal(s.Phases(), []float64{0, 0.004, 0.006, 0.006}) || !slices.Equal(s.Holds(), []int{2, 1, 1, 1}) {
+		t.Errorf("%v: %v", &s, err)
+	}
 	var r sched.Result
 	if err := r.UnmarshalJSON(read("schedule.json")); err != nil || r.Verdict != sched.Schedulable || r.Method != sched.Cyclic || r.Scheduler == nil {
 		t.Errorf("%v: %v", &r, err)

@@ -21,8 +21,8 @@ const (
 	Partly Verdict = "partly"
 	// Unschedulable means that every start loses.
 	Unschedulable Verdict = "unschedulable"
-	// Undecided means that time or memory ran out, or that a method that can prove
-	// only one verdict did not.
+	// Undecided means that time or memory ran out, that a method that can prove
+	// only one verdict did not, or that a game with phases was lost.
 	Undecided Verdict = "undecided"
 )
 

@@ -16,9 +16,9 @@ import (
 
 // Solve decides whether loops can share their channels, and finds a scheduler.
 //
-// Where a linear loop is not proved stable under that scheduler, the game is played again
-// on the loops' [petc.SafeSamples]. If that wins fewer starts, the first scheduler is
-// returned with a warning. Result.Stability has the verdicts.
+// Where a linear loop is not proved stable under that scheduler, another is sought on the
+// loops' [petc.SafeSamples]. If that wins fewer starts, the first is returned with a warning;
+// in a reservation scheduler, the loop keeps to a cyclic plan if that is stable. Result.Stability has the verdicts.
 //
 // At the context's deadline or the memory limit it returns what is proved by then,
 // which may be [Undecided]. Without a deadline, a game is given up after a fixed
