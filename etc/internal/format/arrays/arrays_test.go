@@ -127,6 +127,15 @@ func TestBigEndian(t *testing.T) {
 	}
 }
 
+// Its entries are not read, so they cannot make the rest of the file look damaged.
+func TestSparseLogicalIsPassedOver(t *testing.T) {
+	data := append(make([]byte, 124), "\x01\x00MI"...)
+	data, _ = binary.Append(data, binary.BigEndian, []uint32{14, 40, 6, 8, logicalFlag | sparseClass, 0, 5, 8, 2, 2, 1<<16 | 1, 'v' << 24})
+	if got, err := Read(data); err != nil || !strings.Contains(got[0].Unusable, "logical") {
+		t.Errorf("%v, %v", got, err)
+	}
+}
+
 func TestSmallFilesCannotFillTheMemory(t *testing.T) {
 	for name, c := range map[string]struct {
 		data []byte

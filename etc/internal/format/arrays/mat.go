@@ -18,7 +18,7 @@ const (
 	matrixElement, compressedElement = 14, 15
 
 	sparseClass, doubleClass, lastNumericClass, opaqueClass = 5, 6, 15, 17
-	complexFlag                                             = 0x800
+	logicalFlag, complexFlag                                = 0x200, 0x800
 
 	// maxElement is the longest element of a matrix that can be used, with room for the
 	// spare entries of a sparse one.
@@ -138,6 +138,8 @@ func (r *matReader) variable() Variable {
 	switch v.Unusable = unusable; {
 	case class < sparseClass || class > lastNumericClass:
 		v.Unusable = "is text, a cell, a struct or an object; save each matrix under a name of its own, as after [A, B] = ssdata(sys)"
+	case uint32(flags[0])&logicalFlag != 0 && class == sparseClass: // MATLAB mislabels the type of its entries
+		v.Unusable = "is sparse and logical; save it after double(…)"
 	case uint32(flags[0])&complexFlag != 0:
 		v.Unusable = "is complex; only real matrices are read"
 	}
