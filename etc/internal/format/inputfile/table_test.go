@@ -3,6 +3,7 @@ package inputfile
 import (
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -11,10 +12,12 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 )
 
-// statesIn writes out a table of the states angle and speed, which arrives byte by byte.
+// statesIn writes out a table of the states angle and speed, whose start arrives byte by byte.
 func statesIn(text string) string {
 	var out strings.Builder
-	for state, err := range States(iotest.OneByteReader(strings.NewReader(text)), 2, []string{"angle", "speed"}) {
+	start := min(len(text), 200)
+	in := io.MultiReader(iotest.OneByteReader(strings.NewReader(text[:start])), strings.NewReader(text[start:]))
+	for state, err := range States(in, 2, []string{"angle", "speed"}) {
 		if err != nil {
 			fmt.Fprintf(&out, "line %d: %v", state.Line, err)
 		} else {
