@@ -9,10 +9,14 @@ import (
 )
 
 // SampleEvery makes the loop sample by a clock, once every period seconds. It replaces
-// any Trigger, CheckEvery and Heartbeat.
+// any Trigger, Dwell, CheckEvery and Heartbeat. A discrete plant, or a controller with a state,
+// keeps its checks, of which the period must be a multiple.
 func (l LinearLoop) SampleEvery(period float64) LinearLoop {
 	clocked := l.with(checkClock(period), func(p *linearParts) {
-		p.trigger, p.system.Period, p.system.Heartbeat = Trigger{rule: petc.Clock()}, period, 0
+		s := &p.system
+		if p.trigger, p.eta, s.Dwell, s.Heartbeat = (Trigger{rule: petc.Clock()}), nil, 0, period; s.Period == 0 || !s.Discrete && s.Ac == nil {
+			s.Period, s.Heartbeat = period, 0
+		}
 	})
 	clocked.unsampled, clocked.blame = nil, l.blame // a mistake in the plant is still the file's
 	return clocked

@@ -3,6 +3,7 @@ package etc
 import (
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -12,7 +13,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
-// A LinearLoop describes a linear plant whose trigger is checked periodically,
+// A LinearLoop describes a linear plant with its controller and its trigger,
 // and the traffic model that is wanted of it.
 type LinearLoop struct {
 	job
@@ -36,10 +37,11 @@ type linearParts struct {
 	options petc.Options
 	// trigger becomes that of the system last, when all its names are known.
 	trigger Trigger
+	eta     []string // the derivatives of its states
 }
 
 // Linear starts to describe the plant ẋ = Ax + Bu. It also needs a Gain,
-// and either CheckEvery and a Trigger or TriggerWhen, or SampleEvery.
+// and a Trigger, TriggerWhen or SampleEvery.
 func Linear(A, B mat.Matrix) LinearLoop {
 	return LinearLoop{}.withMatrix(A, func(p *linearParts, m mat.Matrix) { p.system.A = m }).
 		withMatrix(B, func(p *linearParts, m mat.Matrix) { p.system.B = m })
@@ -48,12 +50,15 @@ func Linear(A, B mat.Matrix) LinearLoop {
 // following returns the loop of another recipe, and forgets what held only for it as it was.
 func (l LinearLoop) following(r recipe[linearParts], err error) LinearLoop {
 	l.recipe, l.job = r, l.fail(err)
-	l.linearParts, l.outcome = r.work((*linearParts).offer, func(p *linearParts, scope *formula.Scope) (err error) {
-		p.system.Trigger, err = p.trigger.resolve(scope, p.system.StateNames)
-		return err
-	})
+	l.linearParts, l.outcome = r.work((*linearParts).offer, (*linearParts).finish)
 	l.loop, l.model, l.blame = nil, nil, nil
 	return l
+}
+
+// finish gives the system its trigger.
+func (p *linearParts) finish(scope *formula.Scope) (err error) {
+	p.system.Trigger, err = p.trigger.resolve(scope, p.system.StateNames, strings.Join(p.eta, ", "))
+	return err
 }
 
 // offer lets formulas use the matrices so far.
@@ -63,7 +68,11 @@ func (p *linearParts) offer(scope *formula.Scope) {
 		n, _ := s.A.Dims()
 		s.B = dense.Upright(s.B, n)
 	}
-	for name, m := range map[string]mat.Matrix{"A": s.A, "B": s.B, "K": s.K, "P": s.Lyapunov} {
+	offers := map[string]mat.Matrix{"A": s.A, "B": s.B, "C": s.C, "K": s.K, "P": s.Lyapunov}
+	if s.Ac != nil {
+		offers["Ac"], offers["Bc"], offers["Cc"], offers["Dc"] = s.Ac, s.Bc, s.Cc, s.K
+	}
+	for name, m := range offers {
 		if d, ok := m.(*mat.Dense); ok && dense.Finite(d.RawMatrix().Data...) {
 			scope.Offer(name, d)
 		}
@@ -81,7 +90,9 @@ func (l LinearLoop) withMatrix(m mat.Matrix, set func(*linearParts, mat.Matrix))
 // Gain sets the controller u = Kx̂, in which x̂ is the held state. Mind the plus
 // sign: a gain designed for u = −Kx must be negated, as in Mat("-lqr(A, B, eye(2), 1)").
 func (l LinearLoop) Gain(K mat.Matrix) LinearLoop {
-	return l.withMatrix(K, func(p *linearParts, m mat.Matrix) { p.system.K = m })
+	return l.withMatrix(K, func(p *linearParts, m mat.Matrix) {
+		p.system.K, p.system.Ac, p.system.Bc, p.system.Cc = m, nil, nil, nil
+	})
 }
 
 // States names the states, for triggers, figures and tables.
@@ -90,9 +101,9 @@ func (l LinearLoop) States(names ...string) LinearLoop {
 	return l.with(nil, func(p *linearParts) { p.system.StateNames = names })
 }
 
-// CheckEvery sets the time h between two checks of the trigger, in seconds.
+// CheckEvery sets the time h between two checks of the trigger, in seconds. Without it
+// the trigger is watched continuously.
 func (l LinearLoop) CheckEvery(h float64) LinearLoop {
-	l.unsampled = nil
 	return l.with(refuseZero("checking period", h), func(p *linearParts) { p.system.Period = h })
 }
 
@@ -184,7 +195,7 @@ func (l LinearLoop) Timeout(d time.Duration) LinearLoop {
 	return l
 }
 
-// Dim returns the number of states.
+// Dim returns the number of states of the plant.
 func (l LinearLoop) Dim() int {
 	if l.system.A == nil {
 		return 0

@@ -1,9 +1,13 @@
 package etc
 
 import (
+	"cmp"
+
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
+	"github.com/etcetera-go/etcetera/etc/internal/formula"
+	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
@@ -20,10 +24,14 @@ func LoadLinear(path string) LinearLoop {
 }
 
 func readLinear(file *inputfile.File, read *inputfile.Reading) linearParts {
-	in, o := read.Linear, read.Linear.Options
+	in, o, parts := read.Linear, read.Linear.Options, read.Parts
 	p := linearParts{
-		system: petc.System{A: in.A, B: in.B, K: in.K, Period: in.Period, Heartbeat: in.Heartbeat, StateNames: file.States,
-			Lyapunov: dense.Copy(in.Lyapunov), StateCost: dense.Copy(read.Cost.Q), InputCost: dense.Copy(read.Cost.R)},
+		system: petc.System{A: in.A, B: in.B, K: cmp.Or(parts.Dc, in.K), Period: parts.Period, Heartbeat: in.Heartbeat, StateNames: file.States,
+			Lyapunov: dense.Copy(in.Lyapunov), StateCost: dense.Copy(read.Cost.Q), InputCost: dense.Copy(read.Cost.R),
+			Discrete: parts.Discrete, C: dense.Copy(in.C), Ac: dense.Copy(parts.Ac), Bc: dense.Copy(parts.Bc), Cc: dense.Copy(parts.Cc),
+			Observer: dense.Copy(parts.Observer), Delay: parts.Delay, Dwell: parts.Dwell,
+			E: dense.Copy(parts.E), Disturbances: parts.Disturbances, Noise: parts.Noise},
+		eta: parts.Eta,
 		options: petc.Options{Depth: o.Depth, Solver: petc.Solver(o.Solver), NaturalOnly: o.ETCOnly,
 			EarlyOnly: o.EarlyTriggerOnly, MaxDelay: o.MaxDelaySteps, MaxAfter: o.KMaxExtra,
 			ReducedActions: o.ReducedActions, StopAtSAIST: o.StopIfMACEEquivalent, RefineCycle: o.SmartMACE},
@@ -48,6 +56,34 @@ func linearFromFile(file *inputfile.File, definitions inputfile.Definitions) (Lo
 	if l.loop, err = l.Loop(); err != nil {
 		return nil, err
 	}
+	if read.Parts.States == nil {
+		return l, nil
+	}
+	return l.boxed(file, read)
+}
+
+// boxed returns the loop of a file with a box of states. That is the nonlinear engine's if only
+// that engine takes it, or if the file asks for a grid. Any other model covers all states.
+func (l LinearLoop) boxed(file *inputfile.File, read *inputfile.Reading) (Loop, error) {
+	if sides := len(read.Parts.States); sides != l.Dim() {
+		return nil, read.Blame(badinput.Fieldf("states", "the box of states has %s, but the plant has %s", wording.Count(sides, "interval"), wording.Count(l.Dim(), "state")))
+	}
+	if l.loop.Unproved() == nil && read.Parts.Grid == nil {
+		return l, nil
+	}
+	n := l.asNonlinear()
+	n = n.following(n.recipe.then(func(p *nonlinearParts, scope *formula.Scope) error {
+		read, err := file.Read(scope)
+		if err == nil {
+			p.system.States, p.options.Grid = read.Parts.States, read.Parts.Grid
+		}
+		return err
+	}), nil)
+	var err error
+	if n.blame = read.Blame; read.Parts.Grid != nil || l.loop.Period() == 0 && n.unresolved == nil {
+		n.loop, err = n.Loop()
+		return n, err
+	}
 	return l, nil
 }
 
@@ -57,7 +93,9 @@ func linearFromSaved(path string, data []byte) (Loop, error) {
 		return nil, err
 	}
 	system := model.Loop().System()
-	l := LinearLoop{}.with(nil, func(p *linearParts) { *p = linearParts{system, model.Options(), Trigger{rule: system.Trigger}} })
+	l := LinearLoop{}.with(nil, func(p *linearParts) {
+		*p = linearParts{system: system, options: model.Options(), trigger: Trigger{rule: system.Trigger}}
+	})
 	l.loop, l.model = model.Loop(), model
 	return l, nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/petc"
@@ -20,9 +21,8 @@ type Trigger struct {
 	err                 error
 }
 
-// When fires when an inequality holds, such as "norm(e) > sigma*norm(x)". It must reduce to
-// a quadratic form in the state x, the held state xh, the error e = xh − x and the input u.
-// It may use the loop's parameters, the names of its states, and its A, B, K and P.
+// When fires when an inequality holds, such as "norm(e) > sigma*norm(x)". It may use the
+// signals of [petc.When], the loop's parameters, the names of its states, and its A, B, C, K and P.
 func When(inequality string) Trigger { return Trigger{text: inequality, written: true} }
 
 // Quadratic fires when [x; x̂]ᵀ Q [x; x̂] > 0.
@@ -34,10 +34,14 @@ func Quadratic(Q mat.Matrix) Trigger {
 	return Trigger{rule: petc.Quadratic(q), err: err}
 }
 
+var errNoEta = badinput.Fieldf("trigger dynamics", "the trigger's dynamics need a trigger that is written as an inequality in eta")
+
 // resolve returns the rule for the parameters of a scope.
-func (t Trigger) resolve(scope *formula.Scope, states []string) (rule petc.Trigger, err error) {
+func (t Trigger) resolve(scope *formula.Scope, states []string, eta string) (rule petc.Trigger, err error) {
 	if rule = t.rule; t.written {
-		rule, err = writtenRule(t.text, scope, states)
+		rule, err = writtenRule(t.text, scope, states, eta)
+	} else if eta != "" {
+		err = errNoEta
 	}
 	if t.predictive {
 		rule = rule.Predictive()
@@ -45,22 +49,24 @@ func (t Trigger) resolve(scope *formula.Scope, states []string) (rule petc.Trigg
 	return rule, err
 }
 
-func writtenRule(text string, scope *formula.Scope, states []string) (petc.Trigger, error) {
+func writtenRule(text string, scope *formula.Scope, states []string, eta string) (petc.Trigger, error) {
 	inequality, err := inputfile.Inequality(text, scope, states)
 	if err != nil {
 		return petc.Trigger{}, err
+	} else if inequality == "" && eta != "" {
+		return petc.Trigger{}, errNoEta
 	} else if inequality == "" {
 		q, err := inputfile.Matrix(text, scope)
 		return petc.Quadratic(q), inText(text, err)
 	}
-	values, err := inputfile.Mentioned(scope, inequality)
+	values, err := inputfile.Mentioned(scope, inequality, eta)
 	parameters := map[string]mat.Matrix{}
 	for name, m := range values {
-		if scope.Defines(name) || !slices.Contains([]string{"A", "B", "K", "P"}, name) { // the loop has its own
+		if scope.Defines(name) || !slices.Contains([]string{"A", "B", "C", "K", "P"}, name) { // the loop has its own
 			parameters[name] = m
 		}
 	}
-	return petc.When(inequality, parameters), err
+	return petc.Dynamic(inequality, eta, parameters), err
 }
 
 // RelativeError fires when ‖x̂ − x‖ > sigma·‖x‖. The paper's σ = 0.05 weighs the

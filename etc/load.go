@@ -15,8 +15,8 @@ import (
 // or a [NonlinearLoop]. The Traffic of a saved model is that model, until the
 // loop or its options are changed.
 //
-// A file may leave out its trigger and that trigger's times. Its loop then needs
-// SampleEvery, or the calls that set them, before a final call.
+// A file may leave out its trigger. Its loop then needs SampleEvery, or a trigger,
+// before a final call.
 func Load(path string) (Loop, error) {
 	loops, err := LoadAll([]string{path})
 	if err != nil {

@@ -95,18 +95,6 @@ func (l NonlinearLoop) withExpressions(texts []string, split func(string) ([]str
 	return l.withSystem(nil, func(s *cetc.System) { set(s, all) })
 }
 
-// withBox reads a box, which may use the parameters.
-func (l NonlinearLoop) withBox(text string, set func(*cetc.System, cetc.Box)) NonlinearLoop {
-	if sides, err := inputfile.Boxes(text, nil); !isOpen(err) {
-		return l.withSystem(err, func(s *cetc.System) { set(s, sides) })
-	}
-	return l.following(l.recipe.then(func(p *nonlinearParts, scope *formula.Scope) error {
-		sides, err := inputfile.Boxes(text, scope)
-		set(&p.system, sides)
-		return inText(text, err)
-	}), nil)
-}
-
 // Control sets each input as an expression in x1…, which here are the held state. A matrix
 // of numbers, such as "[-1 -2]", is a gain.
 func (l NonlinearLoop) Control(inputs ...string) NonlinearLoop {
@@ -145,12 +133,12 @@ func (l NonlinearLoop) TriggerWhen(condition string) NonlinearLoop {
 
 // Within sets the box of states that the model covers, such as "[-2 2], [-2 2]".
 func (l NonlinearLoop) Within(box string) NonlinearLoop {
-	return l.withBox(box, func(s *cetc.System, sides cetc.Box) { s.States = sides })
+	return l.following(l.recipe.thenBox(box, func(p *nonlinearParts, sides [][2]float64) { p.system.States = sides }))
 }
 
 // Disturbances sets the box within which d1… vary in time, such as "[-0.1 0.1]".
 func (l NonlinearLoop) Disturbances(box string) NonlinearLoop {
-	return l.withBox(box, func(s *cetc.System, sides cetc.Box) { s.Disturbances = sides })
+	return l.following(l.recipe.thenBox(box, func(p *nonlinearParts, sides [][2]float64) { p.system.Disturbances = sides }))
 }
 
 // Heartbeat sets the longest time between two samples. It is 0.1 s by default.

@@ -31,9 +31,9 @@ func readNonlinear(file *inputfile.File, read *inputfile.Reading) nonlinearParts
 	in, o := read.Nonlinear, read.Nonlinear.Options
 	p := nonlinearParts{
 		system: cetc.System{Dynamics: in.Dynamics, Controller: in.Controller, Trigger: in.Trigger,
-			States: in.States, Disturbances: in.Disturbances, Heartbeat: o.Heartbeat, StateNames: file.States,
+			States: read.Parts.States, Disturbances: read.Parts.Disturbances, Heartbeat: o.Heartbeat, StateNames: file.States,
 			StateCost: rowsOf(read.Cost.Q), InputCost: rowsOf(read.Cost.R)},
-		options: cetc.Options{Grid: in.Grid, Manifolds: o.PartitionMethod == "manifold", Times: o.ManifoldsTimes,
+		options: cetc.Options{Grid: read.Parts.Grid, Manifolds: o.PartitionMethod == "manifold", Times: o.ManifoldsTimes,
 			Cones: o.AnglesDiscretization, Order: o.OrderApprox,
 			Precision: o.PrecisionTimingBounds, EdgePrecision: o.PrecisionTransitions,
 			ManifoldTimeout: o.TimeoutDeltas, TimingTimeout: o.TimeoutTimingBounds, EdgeTimeout: o.TimeoutTransitions},

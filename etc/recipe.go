@@ -59,20 +59,42 @@ func (r recipe[Parts]) thenMatrix(m mat.Matrix, set func(*Parts, mat.Matrix)) (r
 	return r.thenSet(func(p *Parts) { set(p, m) }), err
 }
 
+// thenBox is thenMatrix for the text of a box.
+func (r recipe[Parts]) thenBox(text string, set func(*Parts, [][2]float64)) (recipe[Parts], error) {
+	if sides, err := inputfile.Boxes(text, nil); !isOpen(err) {
+		return r.thenSet(func(p *Parts) { set(p, sides) }), err
+	}
+	return r.then(func(p *Parts, scope *formula.Scope) error {
+		sides, err := inputfile.Boxes(text, scope)
+		set(p, sides)
+		return inText(text, err)
+	}), nil
+}
+
 func (r recipe[Parts]) defining(more inputfile.Definitions) recipe[Parts] {
 	r.definitions = r.definitions.With(more)
 	return r
 }
 
-// work takes all steps and then the last one. It calls offer before each.
+// work takes all steps in a scope of the definitions, and then checks those.
 func (r recipe[Parts]) work(offer func(*Parts, *formula.Scope), last step[Parts]) (Parts, outcome) {
-	parts, scope := r.base, r.definitions.Scope()
-	for _, next := range append(slices.Clip(r.steps), last) {
-		offer(&parts, scope)
-		if err := next(&parts, scope); err != nil {
-			return parts, outcome{unresolved: err}
-		}
+	scope := r.definitions.Scope()
+	parts, err := r.take(scope, offer, last)
+	if err != nil {
+		return parts, outcome{unresolved: err}
 	}
 	warnings, err := r.definitions.Check(scope)
 	return parts, outcome{err, warnings}
+}
+
+// take takes all steps and then the last one. It calls offer before each.
+func (r recipe[Parts]) take(scope *formula.Scope, offer func(*Parts, *formula.Scope), last step[Parts]) (Parts, error) {
+	parts := r.base
+	for _, next := range append(slices.Clip(r.steps), last) {
+		offer(&parts, scope)
+		if err := next(&parts, scope); err != nil {
+			return parts, err
+		}
+	}
+	return parts, nil
 }

@@ -212,6 +212,8 @@ func (s System) maxChecks() (int, error) {
 		return heartbeatChecks(s.Period, s.Heartbeat)
 	case !(s.Period > 0 && s.Period < math.Inf(1)):
 		return 0, badinput.Fieldf("clock", "the period of a clock must be a positive number of seconds, not %v", s.Period)
+	case s.Heartbeat != 0 && (s.Discrete || !dense.Missing(s.Ac)):
+		return heartbeatChecks(s.Period, s.Heartbeat)
 	case s.Heartbeat != 0 && s.Heartbeat != s.Period:
 		return 0, badinput.Fieldf("heartbeat", "a clock samples at every check, so its heartbeat %v cannot differ from its period %v", s.Heartbeat, s.Period)
 	}
@@ -344,7 +346,7 @@ func (l *Loop) Warnings() []string {
 	if radius := l.quickestGrowth(); radius > 1+neutralGrowth && (radius > 1+driftGrowth || l.parts.stateFeedback() && l.equilibrium() == nil) {
 		when := "even if sampled at every check"
 		if l.trigger.kind == clockTrigger {
-			when = fmt.Sprintf("when sampled every %v s", l.period)
+			when = fmt.Sprintf("when sampled every %v s", l.heartbeat)
 		}
 		warnings = append(warnings, fmt.Sprintf("the loop is unstable %s: M(h) has spectral radius %.6g (the input is u = +Kx̂)", when, radius))
 	}
@@ -361,6 +363,9 @@ func (l *Loop) Warnings() []string {
 func (l *Loop) quickestGrowth() float64 {
 	if l.period == 0 || l.soonest() > l.kmax {
 		return 0
+	}
+	if l.trigger.kind == clockTrigger {
+		return spectralRadius(l.flow(l.kmax))
 	}
 	return spectralRadius(l.flow(l.soonest()))
 }
@@ -385,7 +390,7 @@ func (l *Loop) String() string {
 	note(l.parts.Delay > 0, fmt.Sprintf("delay %v s", l.parts.Delay))
 	note(l.parts.Dwell > 0, fmt.Sprintf("dwell time %v s", l.parts.Dwell))
 	clock := l.trigger.kind == clockTrigger
-	note(clock, fmt.Sprintf("samples every %v s", l.period))
+	note(clock, fmt.Sprintf("samples every %v s", l.heartbeat))
 	note(l.period == 0, fmt.Sprintf("watched continuously, heartbeat %v s", l.heartbeat))
 	note(l.period > 0 && !clock, fmt.Sprintf("h = %v s, heartbeat %s", l.period, wording.Count(l.kmax, "check")))
 	note(!clock, fmt.Sprint("samples when ", l.trigger))

@@ -75,6 +75,9 @@ func (l *Loop) reduce() error {
 	return nil
 }
 
+// Unproved returns the reason why no proof takes the loop, or nil. It can be simulated in any case.
+func (l *Loop) Unproved() error { return orZero(l).unproved }
+
 // refuse keeps the first reason why no proof takes the loop.
 func (l *Loop) refuse(reason error) { l.unproved = cmp.Or(l.unproved, reason) }
 
@@ -106,7 +109,7 @@ func (l *Loop) polynomial(g *expr.Graph, n *expr.Node) (expr.Polynomial, error) 
 		err = errors.New("it has a sum with a norm in it, a norm other than the Euclidean, or another function of the state")
 	}
 	if err != nil {
-		l.refuse(unprovable("trigger", "its trigger is not quadratic: %v. Proofs take one such as norm(e)^2 > 0.01*norm(x)^2 + 0.001", err))
+		l.refuse(unprovable("trigger", "its trigger is not quadratic: %v. Proofs take one such as norm(e)^2 > 0.01*norm(x)^2 + 0.001, or any within a box of states if it is watched continuously", err))
 	}
 	return p, nil
 }

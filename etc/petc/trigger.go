@@ -51,7 +51,8 @@ func LyapunovDerivative(rho float64) Trigger {
 func LyapunovDecay(rate float64) Trigger { return Trigger{kind: decayTrigger, parameter: rate} }
 
 // Clock never fires, so that its loop samples once every Period. The Heartbeat of
-// the [System] is then that Period, and may be left out.
+// the [System] is then that Period, and may be left out. A discrete plant, or a controller with
+// a state, may instead step several times in one Heartbeat, and then samples once in each.
 func Clock() Trigger { return Trigger{kind: clockTrigger} }
 
 // Predictive returns the trigger that fires one check sooner: when t would fire

@@ -16,8 +16,8 @@ func linearCommand() *cobra.Command {
 	var depth depthFlag
 	cmd := &cobra.Command{
 		Use:   "linear FILE",
-		Short: "Build the traffic model of a linear loop with a periodically checked trigger",
-		Long: `Build the traffic model of a linear loop with a periodically checked trigger.
+		Short: "Build the traffic model of a linear loop",
+		Long: `Build the traffic model of a linear loop.
 
 FILE is a saved model, or an input file such as:
 
@@ -39,21 +39,25 @@ the summary counts the undecided ones, which are kept so that it stays sound.`,
 			if err != nil {
 				return err
 			}
-			ctx, done := flags.watch(cmd)
-			model, err := loop.WithContext(ctx).Traffic()
-			done()
-			if err != nil {
-				return err
-			}
-			return flags.deliver(cmd, model, func(ctx context.Context) (fmt.Stringer, string, error) {
-				r, err := model.Check(ctx, checkSteps, 1)
-				return r, wording.Grouped(fmt.Sprint(r.Witnesses)) + " witnesses and " + stepsTaken(r.Steps+r.Skipped), err
-			})
+			return flags.buildLinear(cmd, loop)
 		},
 	}
 	flags.register(cmd)
 	depth.register(cmd)
 	return cmd
+}
+
+func (f *modelFlags) buildLinear(cmd *cobra.Command, loop etc.LinearLoop) error {
+	ctx, done := f.watch(cmd)
+	model, err := loop.WithContext(ctx).Traffic()
+	done()
+	if err != nil {
+		return err
+	}
+	return f.deliver(cmd, model, func(ctx context.Context) (fmt.Stringer, string, error) {
+		r, err := model.Check(ctx, checkSteps, 1)
+		return r, wording.Grouped(fmt.Sprint(r.Witnesses)) + " witnesses and " + stepsTaken(r.Steps+r.Skipped), err
+	})
 }
 
 // A depthFlag overrides the depth in a linear loop's file.
@@ -65,8 +69,15 @@ func (d *depthFlag) register(cmd *cobra.Command) {
 
 func (d depthFlag) load(cmd *cobra.Command, path string) (etc.LinearLoop, error) {
 	loop, err := loadLinear(cmd, path)
-	if err != nil || !cmd.Flags().Changed("depth") {
+	if err != nil {
 		return loop, err
+	}
+	return d.apply(cmd, loop)
+}
+
+func (d depthFlag) apply(cmd *cobra.Command, loop etc.LinearLoop) (etc.LinearLoop, error) {
+	if !cmd.Flags().Changed("depth") {
+		return loop, nil
 	}
 	if d < 1 {
 		return loop, badinput.Errorf("--depth must be at least 1, not %d", d)

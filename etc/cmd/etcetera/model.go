@@ -11,9 +11,60 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/etcetera-go/etcetera/etc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
+
+func modelCommand() *cobra.Command {
+	var flags modelFlags
+	var depth depthFlag
+	var budget float64
+	cmd := &cobra.Command{
+		Use:   "model FILE",
+		Short: "Build the traffic model of a loop, by whichever engine fits it",
+		Long: `Build the traffic model of a loop, by whichever engine fits it.
+
+FILE is a saved model, or an input file such as:
+
+  Dynamics: [0 1; -2 3], [0; 1]
+  Controller: [1 -4]
+  Triggering Sampling Time: 0.01
+  Triggering Condition: norm(e)^2 > 0.05*norm(x)^2 + 0.05^2
+
+Each region has proved bounds on the time to the next sample. If no engine
+takes the loop, the error names the feature that is in the way.`,
+		Example: "  etcetera model loop.txt --check -o model.json",
+		Args:    oneFile,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := flags.validate(args[0]); err != nil {
+				return err
+			}
+			loops, err := loadLoops(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			linear, ok := loops[0].(etc.LinearLoop)
+			if !ok {
+				if err := refuseIdle(cmd, "for the nonlinear engine", []string{"depth"}); err != nil {
+					return err
+				}
+				return flags.buildNonlinear(cmd, loops[0].(etc.NonlinearLoop), budget)
+			}
+			if linear, err = depth.apply(cmd, linear); err == nil {
+				err = refuseIdle(cmd, "for a linear loop", []string{"budget"})
+			}
+			if err != nil {
+				return err
+			}
+			return flags.buildLinear(cmd, linear)
+		},
+	}
+	flags.register(cmd)
+	depth.register(cmd)
+	cmd.Flags().Float64Var(&budget, "budget", 1, "allow each stage of a nonlinear model this `multiple` of the usual work")
+	return cmd
+}
 
 // modelFlags are the flags of the commands that build a traffic model.
 type modelFlags struct {

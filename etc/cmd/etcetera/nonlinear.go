@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+
+	"github.com/etcetera-go/etcetera/etc"
 )
 
 func nonlinearCommand() *cobra.Command {
@@ -37,23 +39,27 @@ summary says how close the bounds are to simulated runs.`,
 			if err != nil {
 				return err
 			}
-			if cmd.Flags().Changed("budget") {
-				loop = loop.Budget(budget)
-			}
-			flags.verbose = flags.verbose || loop.Verbose()
-			ctx, done := flags.watch(cmd)
-			model, err := loop.WithContext(ctx).Traffic()
-			done()
-			if err != nil {
-				return err
-			}
-			return flags.deliver(cmd, model, func(ctx context.Context) (fmt.Stringer, string, error) {
-				r, err := model.Check(ctx, checkSteps, 1)
-				return r, stepsTaken(r.Steps + r.Skipped), err
-			})
+			return flags.buildNonlinear(cmd, loop, budget)
 		},
 	}
 	flags.register(cmd)
 	cmd.Flags().Float64Var(&budget, "budget", 1, "allow each stage this `multiple` of the usual work to reach its precision")
 	return cmd
+}
+
+func (f *modelFlags) buildNonlinear(cmd *cobra.Command, loop etc.NonlinearLoop, budget float64) error {
+	if cmd.Flags().Changed("budget") {
+		loop = loop.Budget(budget)
+	}
+	f.verbose = f.verbose || loop.Verbose()
+	ctx, done := f.watch(cmd)
+	model, err := loop.WithContext(ctx).Traffic()
+	done()
+	if err != nil {
+		return err
+	}
+	return f.deliver(cmd, model, func(ctx context.Context) (fmt.Stringer, string, error) {
+		r, err := model.Check(ctx, checkSteps, 1)
+		return r, stepsTaken(r.Steps + r.Skipped), err
+	})
 }

@@ -46,11 +46,9 @@ func TestParameterNamedCost(t *testing.T) {
 }
 
 func TestUnsampled(t *testing.T) {
-	const trigger = "Triggering Condition: [1]\n"
 	for text, want := range map[string]string{
-		linearPlant:           `f: a linear loop needs the key "Triggering Condition"`,
-		nonlinearPlant:        "--period",
-		linearPlant + trigger: `needs the key "Triggering Sampling Time"`,
+		linearPlant:    `f: a linear loop needs the key "Triggering Condition"`,
+		nonlinearPlant: "--period",
 	} {
 		if f, err := parse("f", []byte(text)); err != nil || !errors.Is(f.file.Unsampled, badinput.Err) || !strings.Contains(f.file.Unsampled.Error(), want) {
 			t.Errorf("got %+v, %v, want %q", f, err, want)

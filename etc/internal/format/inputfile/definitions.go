@@ -230,7 +230,7 @@ func misplaced(name span) error {
 		return name.errorf(`%s is never used; write "%s: %[1]s" to make it the heartbeat`, name, keyHeartbeat.name)
 	case isOption(name.String()):
 		return name.errorf(`%q is an option, not a key; write "Solver Options: %s=…"`, name, name)
-	case slip && name.len() > len("States"):
+	case slip && !keyByFoldedName[fold(right)].colon && name.len() > len("States"):
 		return name.errorf("unknown key %q; did you mean %q?", name, right)
 	}
 	return nil

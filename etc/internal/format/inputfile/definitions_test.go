@@ -54,7 +54,7 @@ func TestFormulasWhereverANumberStands(t *testing.T) {
 		t.Fatal(err)
 	}
 	n := f.Nonlinear
-	got := fmt.Sprint(n.Controller, n.States, n.Disturbances, n.Grid, n.Options.Heartbeat, n.Options.ManifoldsTimes, n.Options.OrderApprox)
+	got := fmt.Sprint(n.Controller, f.Parts.States, f.Parts.Disturbances, f.Parts.Grid, n.Options.Heartbeat, n.Options.ManifoldsTimes, n.Options.OrderApprox)
 	if want := "[[-1, -r]] [[-2 2] [-2 2]] [[-0.25 0.25] [-1 1]] [2 4] 0.5 [0.25 0.5] 3"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
@@ -91,7 +91,7 @@ func TestMistakesInDefinitions(t *testing.T) {
 		"K = [1 -4]\nDynamics: [1], [1]\nController: K = -K": "f:3:13: K is defined already",
 		"k = 2\n" + loop + "Triggering Heartbeat: k -1":      "one number is needed here",
 		"k = 2\n" + loop + "Triggering Heartbeat: 1 - k":     "1 - k = -1 is not positive",
-		"Time: discrete\nk = 2\n" + loop:                     "f:1:1: unknown key \"Time\": a loop cannot have discrete time",
+		"Diffusion: G\nk = 2\n" + loop:                       "f:1:1: unknown key \"Diffusion\": a loop cannot have diffusion",
 		"Dynamics: [1], [1]\nController: 1 - 2*x":            "is an expression in the loop's signals",
 		"Dynamics: 2*x + 1 + 2*u\nController: 1":             `needs the key "Hyperbox States"`,
 		"k = I\n" + loop:                                     "write eye(n)",

@@ -93,12 +93,19 @@ func isProse(k *key, value span) bool {
 	if k == keyData {
 		return !value.empty() && !fileName().MatchString(value.unquoted().String())
 	}
+	if k != keyNamedStates {
+		return twoWords().MatchString(value.outer()) && !timeUnit().MatchString(value.String()) && (k != keyTime || !namesTime().MatchString(value.String()))
+	}
 	return slices.ContainsFunc(stateNames(value), func(name string) bool {
 		return !formula.IsName(name) || slices.Contains([]string{"and", "the", "of"}, name)
 	})
 }
 
-var fileName = lazy.Regexp(`\.\w{1,5}$|^\S+$`)
+var (
+	fileName  = lazy.Regexp(`\.\w{1,5}$|^\S+$`)
+	twoWords  = lazy.Regexp(`[\pL\d],? +\pL\pL`)
+	namesTime = lazy.Regexp(`(?i)^(discrete|continuous)`)
+)
 
 // isPrinted reports whether a line, after any label, is a heading that a console printed.
 func isPrinted(line span) bool {
@@ -161,6 +168,10 @@ func mayBeProse(line span, key string) bool {
 	value := line.tail(colon + 1).trim()
 	if key == keyData.name {
 		return !strings.HasSuffix(value.String(), ".mat") && !strings.HasSuffix(value.String(), ".npz")
+	}
+	if k := keyByFoldedName[fold(key)]; k != keyNamedStates { // "Delay 0.05" is a key without its colon
+		_, rest := cutHead(line)
+		return colon >= 0 && isProse(k, value) || colon < 0 && !namesTime().MatchString(line.tail(min(line.len(), len("Time "))).String()) && (rest.empty() || len(strings.Fields(line.String())) > 3 && !strings.Contains(line.String(), "["))
 	}
 	return colon < 0 || isProse(keyNamedStates, value)
 }

@@ -40,8 +40,8 @@ type File struct {
 	Definitions Definitions
 	// States are the names of the states, if it gives any.
 	States []string
-	// Unsampled is the error for a file that lacks its trigger, or a time that the
-	// trigger needs. It is for the caller to raise, since a clock needs neither.
+	// Unsampled is the error for a file that lacks its trigger. It is for the caller to
+	// raise, since a clock needs none.
 	Unsampled error
 
 	name    string
@@ -131,6 +131,20 @@ func (f *File) hasSignals(s span) bool {
 
 var otherSignal = lazy.Regexp(`^(d[1-9]\d*|w1)$`)
 
+// hasMatrices reports whether dynamics without signals are A and B, and no mistyped expressions.
+func (f *File) hasMatrices(s span) bool {
+	names := slices.Collect(formula.Names(s.String()))
+	return strings.Contains(s.String(), "[") || !slices.ContainsFunc(names, func(name string) bool { return !f.Definitions.Has(name) && name != "eye" && name != "zeros" })
+}
+
+// isLifted reports whether the file has a linear controller, and a key that only the proofs for
+// linear loops take. A box then does not make A*x + B*u nonlinear.
+func (f *File) isLifted() bool {
+	controller := f.value(keyController)
+	return slices.ContainsFunc([]*key{keyTime, keyOutput, keyObserver, keyDelay, keyPeriod, keyDwell, keyEta, keyInlet, keyNoise}, f.has) &&
+		(!f.hasSignals(controller) || f.factors(controller, linearFeedback()) != nil)
+}
+
 // checkKeys finds the kind of loop, and the keys that are out of place or missing.
 func (f *File) checkKeys() error {
 	dynamics, ok := find(f.entries, keyDynamics)
@@ -142,13 +156,14 @@ func (f *File) checkKeys() error {
 		return badinput.Errorf(`%s: the file describes no loop; it needs lines such as "%s"`, f.name, keyDynamics.example(linear))
 	case !ok:
 		return badinput.Errorf(`%s: the key "Dynamics" is missing; add a line such as "%s"`, f.name, keyDynamics.example(f.kind))
-	case f.hasSignals(dynamics.value) && (f.has(keyBox) || f.factors(dynamics.value, linearField()) == nil):
+	case f.hasSignals(dynamics.value) && (f.has(keyBox) && !f.isLifted() || f.factors(dynamics.value, linearField()) == nil):
 		f.kind = nonlinear
-	case strings.Contains(dynamics.value.String(), "["):
+	case f.isLifted() && f.hasSignals(dynamics.value), f.hasMatrices(dynamics.value):
 		f.kind = linear
 	}
 	for _, e := range f.entries {
 		switch {
+		case e.key == keyGrid && f.has(keyBox):
 		case e.key.example(f.kind) == "":
 			return e.head.errorf("%q is a key of %s loops, but the Dynamics on line %d describe a %s one; %s",
 				e.key.name, f.kind.other(), dynamics.head.line(), f.kind, e.key.instead)
@@ -157,17 +172,14 @@ func (f *File) checkKeys() error {
 		}
 	}
 	for _, k := range keys {
-		if f.has(k) || k.optional || k.example(f.kind) == "" {
+		if f.has(k) || k.optional || k.example(f.kind) == "" || k == keyBox && f.kind == linear {
 			continue
 		}
 		missing := badinput.Errorf(`%s: a %s loop needs the key %q; add a line such as "%s"`, f.name, f.kind, k.name, k.example(f.kind))
-		switch {
-		case !k.sampling:
-			f.missing = cmp.Or(f.missing, missing)
-		case k == keyTrigger:
+		if k == keyTrigger {
 			f.Unsampled = fmt.Errorf("%w, or sample by a clock, with simulate --period or SampleEvery", missing)
-		case f.Unsampled == nil:
-			f.Unsampled = missing
+		} else {
+			f.missing = cmp.Or(f.missing, missing)
 		}
 	}
 	return nil

@@ -30,7 +30,7 @@ Solver Options: depth=2, solver=z3, etc_only=True
 
 var linearLoop = &Linear{
 	A: mat.NewDense(2, 2, []float64{0, 1, -2, 3}), B: mat.NewDense(2, 1, []float64{0, 1}),
-	K: mat.NewDense(1, 2, []float64{1.5, -4}), Period: 0.0021, Heartbeat: 0.21,
+	K: mat.NewDense(1, 2, []float64{1.5, -4}), Heartbeat: 0.21,
 	Trigger: mat.NewDense(2, 2, []float64{0.9, -1, -1, 1}),
 	Options: LinearOptions{Depth: 2, Solver: "z3", ETCOnly: true},
 }
@@ -48,13 +48,17 @@ Solver Options: partition_method=manifold, manifolds_times=[0.002 0.004], nr_con
 
 var nonlinearLoop = &Nonlinear{
 	Dynamics: []string{"x2", "-a*sin(x1) + u1 + d1"}, Controller: []string{"-x1 - x2"},
-	Trigger: "e1^(2) + e2**2 >= 0.01", States: [][2]float64{{-2, 2}, {-1, 1.5}},
-	Disturbances: [][2]float64{{-0.1, 0.1}}, Grid: []int{7, 8}, Degree: new(0.0),
+	Trigger: "e1^(2) + e2**2 >= 0.01", Degree: new(0.0),
 	Options: NonlinearOptions{
 		PartitionMethod: "manifold", ManifoldsTimes: []float64{0.002, 0.004},
 		AnglesDiscretization: []int{6}, TimeoutDeltas: 1500 * time.Millisecond,
 	},
 }
+
+var (
+	linearParts    = Parts{Period: 0.0021}
+	nonlinearParts = Parts{States: [][2]float64{{-2, 2}, {-1, 1.5}}, Disturbances: [][2]float64{{-0.1, 0.1}}, Grid: []int{7, 8}}
+)
 
 // parse reads a file under its own definitions.
 func parse(name string, data []byte) (*Reading, error) {
@@ -85,9 +89,9 @@ func readsAsUsual(t *testing.T, data string) {
 		t.Errorf("%q:\n%v", data, err)
 		return
 	}
-	diff := cmp.Diff(nonlinearLoop, f.Nonlinear) + cmp.Diff(map[string]float64{"a": 9.81, "b": 0.25}, f.numbers())
+	diff := cmp.Diff(nonlinearLoop, f.Nonlinear) + cmp.Diff(nonlinearParts, f.Parts) + cmp.Diff(map[string]float64{"a": 9.81, "b": 0.25}, f.numbers())
 	if f.Linear != nil {
-		diff = cmp.Diff(linearLoop, f.Linear, sameMatrix)
+		diff = cmp.Diff(linearLoop, f.Linear, sameMatrix) + cmp.Diff(linearParts, f.Parts)
 	}
 	if diff != "" {
 		t.Errorf("%q:\n%s", data, diff)
@@ -196,7 +200,7 @@ func TestRefusals(t *testing.T) {
 		{"Controller: [1.5 -4]", "", `f: a linear loop needs the key "Controller"`},
 		{"Dynamics:", "# ", `f: the key "Dynamics" is missing`},
 		{"[1.5 -4]", "", `f:2:1: "Controller" has no value`},
-		{"", "Hyperbox States: [0 1]\n", `f:1:1: "Hyperbox States" is a key of nonlinear loops, but the Dynamics on line 2`},
+		{"", "Deg. of Homogeneity: 2\n", `f:1:1: "Deg. of Homogeneity" is a key of nonlinear loops, but the Dynamics on line 2`},
 		{"[1.5 -4]", "-x1 - x2", `f:2:13: "-x1 - x2" is an expression`},
 		{"[1.5 -4]", "[1,5 -4]", `f:2:14: "1,5" may have a decimal comma; write 1.5`},
 		{"[1.5 -4]", "[1,5, -4,25]", `f:2:14: "1,5" may have a decimal comma`},
@@ -325,10 +329,10 @@ func TestReferenceInputs(t *testing.T) {
 		case err != nil:
 			t.Error(err)
 		case strings.Contains(filepath.Base(path), "nl_"):
-			if n := f.Nonlinear; n == nil || len(n.Dynamics) != 2 || len(n.States) != 2 || n.Options.Heartbeat == 0 {
+			if n := f.Nonlinear; n == nil || len(n.Dynamics) != 2 || len(f.Parts.States) != 2 || n.Options.Heartbeat == 0 {
 				t.Errorf("%s: %+v", path, n)
 			}
-		case f.Linear == nil || f.Linear.Trigger.RawMatrix().Rows != 2*f.Linear.A.RawMatrix().Cols || f.Linear.Period != 0.01:
+		case f.Linear == nil || f.Linear.Trigger.RawMatrix().Rows != 2*f.Linear.A.RawMatrix().Cols || f.Parts.Period != 0.01:
 			t.Errorf("%s: %+v", path, f.Linear)
 		}
 	}
@@ -353,8 +357,8 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		if l := file.Linear; (l == nil) == (file.Nonlinear == nil) ||
-			l != nil && (l.A == nil || l.B == nil || l.K == nil || l.Period < 0 || l.Heartbeat < 0 ||
-				file.file.Unsampled == nil && (l.Trigger == nil && l.Formula == "" || l.Period == 0)) {
+			l != nil && (l.A == nil || l.B == nil || l.K == nil || file.Parts.Period < 0 || l.Heartbeat < 0 ||
+				file.file.Unsampled == nil && l.Trigger == nil && l.Formula == "") {
 			t.Fatalf("incomplete: %+v", file)
 		}
 	})

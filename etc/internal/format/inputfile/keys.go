@@ -13,8 +13,6 @@ type key struct {
 	optional bool
 	// colon marks a key whose name is too common for a parameter to give way: = does not do.
 	colon bool
-	// sampling marks a key that a clock makes needless.
-	sampling bool
 	// linear and nonlinear are sample values, empty where the key does not apply.
 	linear, nonlinear string
 	// instead says what to do with the key in a file of the wrong kind.
@@ -26,18 +24,26 @@ type key struct {
 var (
 	keyDynamics    = &key{name: "Dynamics", linear: "[0 1; -2 3], [0; 1]", nonlinear: "x2, -x1 + u1"}
 	keyController  = &key{name: "Controller", linear: "[1 -4]", nonlinear: "-x1 - x2", fields: []string{"K"}}
-	keyTrigger     = &key{name: "Triggering Condition", sampling: true, linear: "norm(e) > 0.1*norm(x)", nonlinear: "e1**2 + e2**2 - 0.01**2", fields: []string{"trigger"}}
+	keyTrigger     = &key{name: "Triggering Condition", linear: "norm(e) > 0.1*norm(x)", nonlinear: "e1**2 + e2**2 - 0.01**2", fields: []string{"trigger"}}
 	keyHeartbeat   = &key{name: "Triggering Heartbeat", optional: true, linear: "0.4", nonlinear: "0.1", fields: []string{"heartbeat"}}
 	keyParameters  = &key{name: "Parameters", optional: true, linear: "a=1, b=2", nonlinear: "a=1, b=2"}
 	keyData        = &key{name: "Data", optional: true, colon: true, linear: "plant.mat", nonlinear: "plant.mat"}
 	keyNamedStates = &key{name: "States", optional: true, colon: true, linear: "angle, speed", nonlinear: "angle, speed", fields: []string{"names"}}
 	keyCost        = &key{name: "Cost", optional: true, linear: "[1 0; 0 1], [0.1]", nonlinear: "[1 0; 0 1], [0.1]"}
 
-	keyPeriod   = &key{name: "Triggering Sampling Time", sampling: true, linear: "0.01", fields: []string{"period"}, instead: `remove it, since their trigger is checked continuously, or write a linear plant as "Dynamics: A, B"`}
+	keyTime     = &key{name: "Time", optional: true, colon: true, linear: "discrete", instead: asMatrices}
+	keyOutput   = &key{name: "Output", optional: true, colon: true, linear: "[1 0]", fields: []string{"C"}, instead: asMatrices}
+	keyObserver = &key{name: "Observer", optional: true, colon: true, linear: "[2; 1]", instead: asMatrices}
+	keyDelay    = &key{name: "Delay", optional: true, colon: true, linear: "0.02", instead: asMatrices}
+	keyPeriod   = &key{name: "Triggering Sampling Time", optional: true, linear: "0.01", fields: []string{"period"}, instead: asMatrices}
+	keyDwell    = &key{name: "Triggering Dwell Time", optional: true, linear: "0.05", fields: []string{"dwell"}, instead: asMatrices}
+	keyEta      = &key{name: "Trigger Dynamics", optional: true, linear: "-eta + 0.01*norm(x)^2 - norm(e)^2", instead: asMatrices}
+	keyInlet    = &key{name: "Disturbance Input", optional: true, linear: "[0; 1]", fields: []string{"E"}, instead: asMatrices}
+	keyNoise    = &key{name: "Hyperbox Noise", optional: true, linear: "[-0.01 0.01], [-0.01 0.01]", fields: []string{"noise"}, instead: asMatrices}
 	keyLyapunov = &key{name: "Lyapunov Function", optional: true, linear: "[1 0; 0 1]", fields: []string{"lyapunov"}, instead: "remove it"}
 
-	keyBox          = &key{name: "Hyperbox States", nonlinear: "[-2 2], [-2 2]", fields: []string{"states"}, instead: asExpressions}
-	keyDisturbances = &key{name: "Hyperbox Disturbances", optional: true, nonlinear: "[-0.1 0.1]", fields: []string{"disturbances"}, instead: asExpressions}
+	keyBox          = &key{name: "Hyperbox States", linear: "[-2 2], [-2 2]", nonlinear: "[-2 2], [-2 2]", fields: []string{"states"}}
+	keyDisturbances = &key{name: "Hyperbox Disturbances", optional: true, linear: "[-0.1 0.1]", nonlinear: "[-0.1 0.1]", fields: []string{"disturbances"}}
 	keyGrid         = &key{name: "Grid Points Per Dimension", optional: true, nonlinear: "[7 8]", fields: []string{"grid"}, instead: asExpressions}
 	keyDegree       = &key{name: "Deg. of Homogeneity", optional: true, nonlinear: "2", fields: []string{"degree"}, instead: asExpressions}
 
@@ -49,10 +55,13 @@ var (
 
 	// keys are in the order of reading, in which each value can use the matrices before it.
 	keys = []*key{
-		keyData, keyParameters, keyNamedStates, keyBox, keyDynamics, keyController, keyLyapunov, keyPeriod, keyHeartbeat,
-		keyTrigger, keyCost, keyDisturbances, keyGrid, keyDegree, keySolverOptions, keyAbstractionOptions,
+		keyData, keyParameters, keyNamedStates, keyBox, keyTime, keyDynamics, keyOutput, keyInlet, keyController, keyObserver,
+		keyLyapunov, keyPeriod, keyHeartbeat, keyDelay, keyDwell, keyEta, keyTrigger, keyCost, keyDisturbances, keyNoise,
+		keyGrid, keyDegree, keySolverOptions, keyAbstractionOptions,
 	}
 )
+
+const asMatrices = `remove it, or write a linear plant as "Dynamics: A, B"`
 
 const asExpressions = "remove it, or write the dynamics as expressions in x1, x2, …"
 
@@ -111,9 +120,5 @@ func Nearest(wrong string, names []string) (best string, slip bool) {
 
 // lacking names the feature that a key would ask for, and that no loop has, or returns "".
 func lacking(head span) string {
-	return map[string]string{
-		"time": "discrete time", "output": "outputs", "delay": "a delay", "triggeringdwelltime": "a dwell time",
-		"triggerdynamics": "a trigger with a state", "disturbanceinput": "a matrix for its disturbances",
-		"hyperboxnoise": "measurement noise", "diffusion": "diffusion",
-	}[fold(head.String())]
+	return map[string]string{"diffusion": "diffusion"}[fold(head.String())]
 }

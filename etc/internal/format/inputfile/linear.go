@@ -3,6 +3,7 @@ package inputfile
 import (
 	"regexp"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -13,12 +14,12 @@ import (
 // Linear is a linear loop as its file gives it. Every number is finite, but the
 // sizes of the matrices have not been compared. What the file leaves out is zero.
 type Linear struct {
-	A, B, K           *mat.Dense
-	Period, Heartbeat float64    // in seconds, positive
-	Trigger           *mat.Dense // Q, or else
-	Formula           string     // the trigger in the loop's signals, not yet parsed
-	Lyapunov          *mat.Dense // P
-	Options           LinearOptions
+	A, B, C, K *mat.Dense
+	Heartbeat  float64    // in seconds, positive
+	Trigger    *mat.Dense // Q, or else
+	Formula    string     // the trigger in the loop's signals, not yet parsed
+	Lyapunov   *mat.Dense // P
+	Options    LinearOptions
 }
 
 // LinearOptions are named after the options of the file. Those that it does not
@@ -51,7 +52,7 @@ func (o *LinearOptions) table() []option {
 		offOnly("mu_threshold", "it discards regions that look alike, and a model without them is not sound"),
 		offOnly("min_eig_threshold", "it discards thin regions, and a model without them is not sound"),
 		offOnly("cost_computation", "edges carry no Lyapunov costs here"),
-		offOnly("consider_noise", "linear models have no measurement noise"),
+		offOnly("consider_noise", `the key "Hyperbox Noise" gives a loop its noise`),
 		offOnly("stop_around_origin", "regions are cones, which do not know the distance to the origin"),
 		offOnly("end_level", "it belongs to stop_around_origin, and regions do not know the distance to the origin"),
 		offOnly("stop_if_omega_bisimilar", "deepening has no such test (stop_if_mace_equivalent stops once the SAIST is exact)"),
@@ -77,6 +78,9 @@ func (r *Reading) readLinear(k *key, v value) (err error) {
 		err = r.readPlant(v.span)
 	case keyController:
 		if factors := r.file.factors(v.span, linearFeedback()); factors != nil {
+			if err := r.checkFeedback(v.span); err != nil {
+				return err
+			}
 			v.span = factors[0]
 		}
 		if loop.K, err = r.labelled(v, "K"); err == nil {
@@ -92,8 +96,13 @@ func (r *Reading) readLinear(k *key, v value) (err error) {
 		if loop.Lyapunov, err = r.labelled(v, "P"); err == nil {
 			r.scope.Offer("P", loop.Lyapunov)
 		}
-	case keyPeriod:
-		loop.Period, err = seconds(v)
+	case keyOutput:
+		if factors := r.file.factors(v.span, linearFeedback()); factors != nil {
+			v.span = factors[0]
+		}
+		if loop.C, err = r.labelled(v, "C"); err == nil {
+			r.scope.Offer("C", loop.C)
+		}
 	case keyHeartbeat:
 		loop.Heartbeat, err = seconds(v)
 	default:
@@ -102,12 +111,26 @@ func (r *Reading) readLinear(k *key, v value) (err error) {
 	return err
 }
 
+// checkFeedback refuses a product such as K*x if the controller sees another signal.
+func (r *Reading) checkFeedback(s span) error {
+	signal, seen := s.tail(strings.LastIndexAny(s.String(), "*@")+1).trim(), []string{"x", "xh", "x̂", "y", "yh"}
+	if r.file.has(keyObserver) {
+		seen = []string{"xc", "x", "xh", "x̂"}
+	} else if r.file.has(keyOutput) {
+		seen = []string{"y", "yh"}
+	}
+	if !slices.Contains(seen, signal.String()) {
+		return signal.errorf("the controller of this loop sees %s, not %s", seen[0], signal)
+	}
+	return nil
+}
+
 // factor matches one product, outside its brackets, up to its last *.
 const factor = `(-? *[^-+,;\s*@]+(?: *[*@] *[^-+,;\s*@]+)*) *[*@] *`
 
 var (
 	linearField    = lazy.Regexp(`^` + factor + `x *\+ *` + factor + `u$`)
-	linearFeedback = lazy.Regexp(`^` + factor + `(?:x|xh|x̂)$`)
+	linearFeedback = lazy.Regexp(`^` + factor + `(?:x|xh|x̂|y|yh|xc)$`)
 )
 
 // factors returns the matrices of a value such as "A*x + B*u", or nil if it has another form.

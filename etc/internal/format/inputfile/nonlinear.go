@@ -5,14 +5,11 @@ import "time"
 // Nonlinear is a nonlinear loop as its file gives it. Expressions have not been
 // parsed, nor the lengths of the lists compared.
 type Nonlinear struct {
-	Dynamics     []string
-	Controller   []string
-	Trigger      string
-	States       [][2]float64 // each with its lower end first
-	Disturbances [][2]float64 // or nil
-	Grid         []int        // positive, or nil
-	Degree       *float64     // of homogeneity, or nil
-	Options      NonlinearOptions
+	Dynamics   []string
+	Controller []string
+	Trigger    string
+	Degree     *float64 // of homogeneity, or nil
+	Options    NonlinearOptions
 }
 
 // NonlinearOptions are named after the options of the file. Those that it does
@@ -93,7 +90,7 @@ func (r *Reading) readNonlinear(k *key, v value) (err error) {
 	switch loop := r.Nonlinear; k {
 	case keyDynamics:
 		// A column of several states needs no semicolons.
-		if loop.Dynamics, err = expressions(v.span); len(loop.States) > 1 && isBracket(v.span) && len(unbracketed(v.span)) == 1 {
+		if loop.Dynamics, err = expressions(v.span); len(r.Parts.States) > 1 && isBracket(v.span) && len(unbracketed(v.span)) == 1 {
 			loop.Dynamics, err = []string{plainExpression(v.String())}, nil
 		}
 	case keyController:
@@ -102,12 +99,6 @@ func (r *Reading) readNonlinear(k *key, v value) (err error) {
 		loop.Trigger, err = condition(v.span, nonlinear)
 	case keyHeartbeat:
 		loop.Options.Heartbeat, err = seconds(v)
-	case keyBox:
-		loop.States, err = boxes(v)
-	case keyDisturbances:
-		loop.Disturbances, err = boxes(v)
-	case keyGrid:
-		loop.Grid, err = counts(v)
 	case keyDegree:
 		loop.Degree = new(float64)
 		*loop.Degree, err = scalar(v)

@@ -15,6 +15,7 @@ import (
 type Reading struct {
 	Linear    *Linear
 	Nonlinear *Nonlinear
+	Parts     Parts
 	Cost      Cost
 
 	file   *File
@@ -26,7 +27,7 @@ type Reading struct {
 }
 
 // Read works out the values of the file in a scope of its definitions, or of others in
-// their place. It offers the scope A, B, K, P and any labels.
+// their place. It offers the scope A, B, C, K, P and any labels.
 func (f *File) Read(scope *formula.Scope) (*Reading, error) {
 	r := &Reading{file: f, scope: scope, places: map[string]span{}}
 	read := r.readLinear
@@ -51,7 +52,10 @@ func (f *File) Read(scope *formula.Scope) (*Reading, error) {
 		case keyCost:
 			err = r.readCost(e.value, f.kind)
 		default:
-			err = read(e.key, value{e.value, scope})
+			var known bool
+			if known, err = r.readPart(e.key, value{e.value, scope}); !known {
+				err = read(e.key, value{e.value, scope})
+			}
 		}
 		if err != nil {
 			return nil, err
@@ -77,7 +81,7 @@ func (r *Reading) note(place span, fields ...string) {
 // of the field that it blames, if the file sets that. Other errors, and nil, are
 // returned as they are.
 //
-// A field is the name of a key or of an option, or one of A, B, K, period,
+// A field is the name of a key or of an option, or one of A, B, C, E, K, period, dwell, noise,
 // heartbeat, trigger, lyapunov, names, states, disturbances, grid, degree, times,
 // cones, order, precision, "cost Q" and "cost R".
 func (r *Reading) Blame(err error) error {
