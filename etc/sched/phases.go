@@ -67,50 +67,67 @@ func (n *network) blind() bool {
 }
 
 // withPhases is Auto for loops with phases that have no reservation scheduler and no overload. It
-// plays the game if that is small, also with no phases if they are free. Failing that, it returns
-// the scheduler that wins the most starts.
-func (n *network) withPhases(ctx context.Context) (*Result, error) {
+// tries a reservation for some starts, no phases if they are free, and the game if that is small.
+// It returns the first that wins from every start, or else the one that wins the most.
+func (n *network) withPhases(ctx context.Context) *Result {
 	best := n.result(Undecided, Reservation, "no reservation scheduler and no overload was found")
-	if len(n.loops) <= optionalLoops {
-		best = n.playedWithPhases(ctx)
-	}
-	if best.Verdict != Undecided && !n.staggers() || best.Verdict == Schedulable {
-		return best, nil
-	}
-	detailed, err := n.detailed(ctx)
-	if err != nil {
-		detailed = n // in which a nonlinear loop must be covered whole
-	}
-	if some := detailed.partlyReserved(ctx); some != nil && (best.Scheduler == nil || some.countStarts().Cmp(best.Scheduler.countStarts()) > 0) {
-		best = some.network.result(Undecided, Reservation, "it wins from at least "+n.shareOfStarts(some.countStarts())+", but no scheduler was found for all")
-		if best.Scheduler = some; some.winsEveryStart() {
-			best.adopt(some)
+	for _, attempt := range []func(context.Context) *Result{n.reservedForSome, n.aligned, n.playedWithPhases} {
+		switch r := attempt(ctx); {
+		case r == nil:
+		case r.Verdict == Schedulable:
+			return r
+		case best.Scheduler == nil || r.Scheduler != nil && r.Scheduler.countStarts().Cmp(best.Scheduler.countStarts()) >= 0:
+			best = r
 		}
 	}
-	return best, nil
+	return best
 }
 
-func (n *network) playedWithPhases(ctx context.Context) *Result {
-	work, o := fullWork(ctx), n.asked
-	var aligned *Result
-	if o.Stagger = false; n.staggers() {
-		if plain, err := newNetwork(ctx, n.models(), o); err == nil {
-			if aligned, err = plain.auto(ctx); err == nil && aligned.Verdict == Schedulable {
-				return aligned
-			}
-		}
-		work = min(work, optionalWork) // the phases are only a guess
+// reservedForSome returns nil if it finds no scheduler.
+func (n *network) reservedForSome(ctx context.Context) *Result {
+	if detailed, err := n.detailed(ctx); err == nil { // or else a nonlinear loop must be covered whole
+		n = detailed
 	}
-	r, err := n.played(ctx, Refined, work)
-	switch {
-	case err != nil: // as when the tick is too short for a game
-		r = n.result(Undecided, Refined, "the game was not played: "+err.Error())
-	case r.Scheduler != nil:
+	some := n.partlyReserved(ctx)
+	if some == nil {
+		return nil
+	}
+	r := some.network.result(Undecided, Reservation, "it wins from at least "+n.shareOfStarts(some.countStarts())+", but no scheduler was found for all")
+	if r.Scheduler = some; some.winsEveryStart() {
+		r.adopt(some)
+	}
+	return r
+}
+
+// aligned solves the network with no phases, if those are free. It returns nil if it finds no scheduler.
+func (n *network) aligned(ctx context.Context) *Result {
+	o := n.asked
+	if o.Stagger = false; len(n.loops) > optionalLoops {
+		o.Method = Reservation
+	}
+	plain, err := newNetwork(ctx, n.models(), o)
+	if err != nil || !n.staggers() {
+		return nil
+	}
+	if r, err := plain.solve(ctx); err == nil && r.Scheduler != nil {
 		return r
 	}
-	if aligned != nil && aligned.Scheduler != nil {
-		return aligned
-	} else if r.Verdict == Undecided {
+	return nil
+}
+
+// playedWithPhases returns nil if the game is too large to try.
+func (n *network) playedWithPhases(ctx context.Context) *Result {
+	work := fullWork(ctx)
+	if len(n.loops) > optionalLoops {
+		return nil
+	} else if n.staggers() { // the phases are only a guess
+		work = optionalWork
+	}
+	r, err := n.played(ctx, Refined, work)
+	if err != nil { // as when the tick is too short for a game
+		r = n.result(Undecided, Refined, "the game was not played: "+err.Error())
+	}
+	if r.Verdict == Undecided && r.Scheduler == nil {
 		r.Reason = "no reservation scheduler and no overload was found, and " + r.Reason
 	}
 	return r

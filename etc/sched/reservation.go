@@ -5,10 +5,15 @@ import (
 	"fmt"
 	"slices"
 	"sort"
+	"time"
 
 	"github.com/etcetera-go/etcetera/etc/internal/game/booking"
 	"github.com/etcetera-go/etcetera/etc/internal/game/cyclic"
+	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 )
+
+// planGrace is the time past a deadline for the search for a plan.
+const planGrace = 150 * time.Millisecond
 
 // reserved looks for a reservation scheduler, or for a cyclic plan, that is safe in every region.
 func (n *network) reserved(ctx context.Context, method Method) *Result {
@@ -18,7 +23,9 @@ func (n *network) reserved(ctx context.Context, method Method) *Result {
 	for i := range rules.Loops {
 		rules.Loops[i].Fixed = method == Cyclic
 	}
-	if coversAll(rules) && rules.Find(n.staggers(), func() bool { return ctx.Err() != nil }) {
+	ctx, cancel := parallel.Extend(ctx, planGrace)
+	defer cancel()
+	if coversAll(rules) && rules.Find(ctx, n.staggers()) {
 		r.adopt(n.scheduler(rules))
 	}
 	return r
@@ -110,7 +117,7 @@ func (n *network) partlyReserved(ctx context.Context) (best *Scheduler) {
 		}
 		needs := n.needs(func(t *traffic) int { return min(kept[t], max(slices.Min(t.deadlines), ticks/t.check)) })
 		needs.Stagger = n.staggers()
-		found := cyclic.Find(needs)
+		found := cyclic.Find(ctx, needs)
 		if found == nil {
 			return false
 		}

@@ -18,7 +18,8 @@ import (
 //
 // Where a linear loop is not proved stable under that scheduler, another is sought on the
 // loops' [petc.SafeSamples]. If that wins fewer starts, the first is returned with a warning;
-// in a reservation scheduler, the loop keeps to a cyclic plan if that is stable. Result.Stability has the verdicts.
+// in a reservation scheduler, the loop keeps to a cyclic plan if that is stable.
+// Result.Stability has the verdicts.
 //
 // At the context's deadline or the memory limit it returns what is proved by then,
 // which may be [Undecided]. Without a deadline, a game is given up after a fixed
@@ -103,7 +104,7 @@ func (n *network) auto(ctx context.Context) (*Result, error) {
 	if err != nil || load.Verdict == Unschedulable {
 		return load, err
 	} else if n.phased() {
-		return n.withPhases(ctx)
+		return n.withPhases(ctx), nil
 	}
 	n = load.on // which may have been unfolded
 	some := n.partlyReserved(ctx)

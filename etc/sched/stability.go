@@ -114,7 +114,7 @@ func (s *Scheduler) fixingDoubts(ctx context.Context) (*Scheduler, error) {
 	for i := range rules.Loops {
 		rules.Loops[i].Fixed = doubtful(s.stability[i])
 	}
-	if !rules.Find(s.network.staggers(), func() bool { return ctx.Err() != nil }) {
+	if !rules.Find(ctx, s.network.staggers()) {
 		return s, nil
 	}
 	fixed := s.network.scheduler(&rules)

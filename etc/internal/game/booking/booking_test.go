@@ -7,8 +7,6 @@ import (
 	"testing"
 )
 
-func never() bool { return false }
-
 // randomRules returns a small network whose regions have holes in their times.
 func randomRules(rng *rand.Rand) *Rules {
 	r := &Rules{Channels: 1 + rng.IntN(3)/2}
@@ -118,7 +116,7 @@ func TestNoWayOfLandingBreaksARule(t *testing.T) {
 		if stagger {
 			Spread(r.Loops)
 		}
-		if !r.Find(stagger, never) {
+		if !r.Find(t.Context(), stagger) {
 			continue
 		}
 		n, err := explore(r)
@@ -142,7 +140,7 @@ func TestCountingFillsTheChannel(t *testing.T) {
 		full, over := alike(c.deadline*c.check, c.deadline, c.check), alike(c.deadline*c.check+1, c.deadline, c.check)
 		Spread(full.Loops)
 		Spread(over.Loops)
-		if err := full.Prove(); err != nil || over.Find(true, never) {
+		if err := full.Prove(); err != nil || over.Find(t.Context(), true) {
 			t.Errorf("%+v: %v, or one more loop fits", c, err)
 		}
 	}

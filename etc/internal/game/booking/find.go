@@ -2,6 +2,7 @@ package booking
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/internal/game/cyclic"
@@ -49,9 +50,8 @@ func Spread(loops []Loop) {
 
 // Find completes rules, and reports whether they are then proved. It adds a plan
 // if a loop is fixed, or if counting does not prove them. If it may stagger the
-// loops, and finds no plan for the phases that they have, it gives them others. It stops
-// between searches if told to.
-func (r *Rules) Find(stagger bool, stop func() bool) bool {
+// loops, and finds no plan for the phases that they have, it gives them others.
+func (r *Rules) Find(ctx context.Context, stagger bool) bool {
 	if r.Prove() == nil {
 		return true
 	}
@@ -72,11 +72,8 @@ func (r *Rules) Find(stagger bool, stop func() bool) bool {
 			searches = append(searches, n)
 		}
 	}
-	for i, n := range searches {
-		if i > 0 && stop() {
-			break
-		}
-		if r.Plan = cyclic.Find(n); r.Plan != nil {
+	for _, n := range searches {
+		if r.Plan = cyclic.Find(ctx, n); r.Plan != nil {
 			r.Loops = slices.Clone(r.Loops)
 			for i := range r.Loops {
 				r.Loops[i].Phase = r.Plan.Samples[i][0] % r.Loops[i].Check

@@ -2,13 +2,16 @@ package cyclic
 
 import (
 	"cmp"
+	"context"
 	"slices"
 )
 
 const (
-	// maxProbes bounds the slots that each of the two searches looks at, to a few
+	// maxProbes bounds the slots that each of the searches looks at, to a few
 	// tenths of a second.
 	maxProbes = 30_000_000
+	// freeProbes of those, a few milliseconds, are spent even after the context has ended.
+	freeProbes = 300_000
 	// maxLengths bounds the cycle lengths that each search ranks.
 	maxLengths = 4096
 )
@@ -19,7 +22,7 @@ const (
 // periods nest, so they pack well. It then tries cycles of other lengths, with
 // uneven gaps, that would need fewer samples. If all fail, it tries the first kind
 // again, and keeps each loop off the checks of the others as far as it can.
-func Find(n Network) *Plan {
+func Find(ctx context.Context, n Network) *Plan {
 	unit, shortest, longest := 1, MaxLength, 0
 	for _, need := range n.Needs {
 		if need.Deadline < max(need.Hold, need.Least, 1) {
@@ -37,9 +40,9 @@ func Find(n Network) *Plan {
 	for length := unit; length <= min(max(8*longest, 8*unit), MaxLength) && len(uneven) < maxLengths; length += unit {
 		uneven = append(uneven, n.frame(length, func(need Need) int { return need.Deadline }))
 	}
-	best := search{Network: n}.improve(search{Network: n}.improve(nil, nested), uneven)
+	best := search{Network: n}.improve(ctx, search{Network: n}.improve(ctx, nil, nested), uneven)
 	if best == nil && !n.Stagger && unit > 1 {
-		best = search{Network: n, sought: n.sought(unit)}.improve(nil, nested)
+		best = search{Network: n, sought: n.sought(unit)}.improve(ctx, nil, nested)
 	}
 	return best
 }
@@ -102,11 +105,11 @@ func (p *Plan) load() frame {
 }
 
 // improve fills the lightest frames first, for as long as one could beat the best plan.
-func (s search) improve(best *Plan, frames []frame) *Plan {
+func (s search) improve(ctx context.Context, best *Plan, frames []frame) *Plan {
 	slices.SortStableFunc(frames, byLoad)
 	s.probes = maxProbes
 	for _, f := range frames {
-		if s.probes <= 0 || best != nil && byLoad(f, best.load()) >= 0 {
+		if s.probes <= 0 || s.probes < maxProbes-freeProbes && ctx.Err() != nil || best != nil && byLoad(f, best.load()) >= 0 {
 			break
 		}
 		if f.held > s.Channels*f.length {

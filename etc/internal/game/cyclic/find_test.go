@@ -43,14 +43,14 @@ func replay(t *testing.T, n Network, p *Plan) {
 
 func TestKnownPinwheels(t *testing.T) {
 	for _, n := range []Network{pinwheel(1), pinwheel(2, 4, 8, 8), pinwheel(3, 3, 3), pinwheel(2, 6, 6, 6), pinwheel(4, 4, 11, 11, 11, 11, 11), pinwheel(2, 1<<20)} {
-		p := Find(n)
+		p := Find(t.Context(), n)
 		if p == nil {
 			t.Fatalf("no plan for %v", n)
 		}
 		replay(t, n, p)
 	}
 	for _, n := range []Network{pinwheel(0), pinwheel(1, 9), pinwheel(2, 3, 1000)} {
-		if p := Find(n); p != nil {
+		if p := Find(t.Context(), n); p != nil {
 			t.Errorf("%v is impossible, but got %v", n, p)
 		}
 	}
@@ -59,7 +59,7 @@ func TestKnownPinwheels(t *testing.T) {
 // The loops that check at every tick must leave the even ticks to the others.
 func TestTicksAreLeftToThoseWhoNeedThem(t *testing.T) {
 	n := Network{Channels: 1, Needs: slices.Concat(pinwheel(slices.Repeat([]int{36, 44}, 14)...).Needs, slices.Repeat([]Need{{Check: 2, Deadline: 108, Hold: 1}}, 14))}
-	p := Find(n)
+	p := Find(t.Context(), n)
 	if p == nil {
 		t.Fatal("no plan")
 	}
@@ -84,7 +84,7 @@ func TestRandomNetworks(t *testing.T) {
 			need.Deadline = need.Check * (2 + rng.IntN(20))
 			n.Needs, load = append(n.Needs, need), load+1/float64(need.Deadline)
 		}
-		if p := Find(n); p != nil {
+		if p := Find(t.Context(), n); p != nil {
 			replay(t, n, p)
 		} else if plain && load <= 0.5*float64(n.Channels) {
 			t.Fatalf("no plan for %v", n)
