@@ -23,9 +23,13 @@ func (l LinearLoop) SampleEvery(period float64) LinearLoop {
 }
 
 // SampleEvery makes the loop sample by a clock, once every period seconds. It replaces
-// any TriggerWhen and Heartbeat. Such a loop can be simulated, but has no traffic model.
+// what [LinearLoop.SampleEvery] does. Such a loop can be simulated, but has no traffic model.
 func (l NonlinearLoop) SampleEvery(period float64) NonlinearLoop {
-	clocked := l.withSystem(checkClock(period), func(s *cetc.System) { s.Trigger, s.Period, s.Heartbeat = "", period, 0 })
+	clocked := l.withSystem(checkClock(period), func(s *cetc.System) {
+		if s.Trigger, s.TriggerDynamics, s.Dwell, s.Period, s.Heartbeat = "", nil, 0, period, 0; !s.Discrete && s.Ac == nil {
+			s.CheckPeriod = 0
+		}
+	})
 	clocked.unsampled, clocked.blame = nil, l.blame
 	return clocked
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
@@ -38,6 +39,8 @@ type linearParts struct {
 	// trigger becomes that of the system last, when all its names are known.
 	trigger Trigger
 	eta     []string // the derivatives of its states
+	// reference becomes that of the system with the values of its parameters in place.
+	reference []string
 }
 
 // Linear starts to describe the plant ẋ = Ax + Bu. It also needs a Gain,
@@ -58,6 +61,9 @@ func (l LinearLoop) following(r recipe[linearParts], err error) LinearLoop {
 // finish gives the system its trigger.
 func (p *linearParts) finish(scope *formula.Scope) (err error) {
 	p.system.Trigger, err = p.trigger.resolve(scope, p.system.StateNames, strings.Join(p.eta, ", "))
+	if err == nil && p.reference != nil {
+		p.system.Reference, err = inputfile.Substituted(scope, p.reference)
+	}
 	return err
 }
 

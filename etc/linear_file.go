@@ -31,7 +31,7 @@ func readLinear(file *inputfile.File, read *inputfile.Reading) linearParts {
 			Discrete: parts.Discrete, C: dense.Copy(in.C), Ac: dense.Copy(parts.Ac), Bc: dense.Copy(parts.Bc), Cc: dense.Copy(parts.Cc),
 			Observer: dense.Copy(parts.Observer), Delay: parts.Delay, Dwell: parts.Dwell,
 			E: dense.Copy(parts.E), Disturbances: parts.Disturbances, Noise: parts.Noise},
-		eta: parts.Eta,
+		eta: parts.Eta, reference: parts.Reference,
 		options: petc.Options{Depth: o.Depth, Solver: petc.Solver(o.Solver), NaturalOnly: o.ETCOnly,
 			EarlyOnly: o.EarlyTriggerOnly, MaxDelay: o.MaxDelaySteps, MaxAfter: o.KMaxExtra,
 			ReducedActions: o.ReducedActions, StopAtSAIST: o.StopIfMACEEquivalent, RefineCycle: o.SmartMACE},
@@ -79,10 +79,13 @@ func (l LinearLoop) boxed(file *inputfile.File, read *inputfile.Reading) (Loop, 
 		}
 		return err
 	}), nil)
-	var err error
-	if n.blame = read.Blame; read.Parts.Grid != nil || l.loop.Period() == 0 && n.unresolved == nil {
-		n.loop, err = n.Loop()
-		return n, err
+	n.blame = read.Blame
+	loop, err := n.Loop()
+	switch n.loop = loop; {
+	case err != nil && read.Parts.Grid != nil:
+		return nil, err
+	case read.Parts.Grid != nil || err == nil && loop.Unproved() == nil:
+		return n, nil
 	}
 	return l, nil
 }

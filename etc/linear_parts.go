@@ -51,10 +51,17 @@ func (l LinearLoop) Dwell(seconds float64) LinearLoop {
 }
 
 // TriggerDynamics gives the inequality of TriggerWhen a state eta, which starts at 0 and has
-// the given derivative.
+// the given derivative. Commas part those of eta1, eta2, ….
 func (l LinearLoop) TriggerDynamics(derivative string) LinearLoop {
 	list, err := inputfile.Expressions(derivative)
 	return l.with(err, func(p *linearParts) { p.eta = list })
+}
+
+// Reference sets a signal r, with an expression in t for each entry of what the controller sees.
+// The controller then sees that less r, as in u = K(y − r). Such a loop can only be simulated.
+func (l LinearLoop) Reference(signals ...string) LinearLoop {
+	list, err := inputfile.Expressions(strings.Join(signals, ", "))
+	return l.with(err, func(p *linearParts) { p.reference = list })
 }
 
 // DisturbanceInput sets the E of ẋ = Ax + Bu + Ed. It is the identity by default.
@@ -101,18 +108,22 @@ func (p linearParts) expressions(scope *formula.Scope) (cetc.System, error) {
 	if err != nil || inequality == "" || p.trigger.predictive {
 		return cetc.System{}, badinput.Fieldf("trigger", "within a box the trigger must be an inequality, such as norm(e) > 0.1*norm(x) + 0.01")
 	}
-	if s.Discrete || s.C != nil || s.Ac != nil || s.Observer != nil || s.Delay > 0 || s.Dwell > 0 || s.Noise != nil || s.Period > 0 || p.eta != nil {
-		return cetc.System{}, badinput.Errorf("within a box the loop must be under state feedback, and watched continuously")
-	}
 	n, _ := s.A.Dims()
 	times := func(m mat.Matrix, signal string) string { return "(+" + formula.Write(m, -1) + ")*" + signal }
-	field := []string{times(s.A, "x"), times(dense.Upright(s.B, n), "u")}
-	if s.E != nil {
-		field = append(field, times(dense.Upright(s.E, n), "d"))
-	} else if s.Disturbances != nil {
-		field = append(field, "d")
+	system := cetc.System{Dynamics: []string{times(s.A, "x") + " + " + times(dense.Upright(s.B, n), "u")}, E: rowsOf(s.E),
+		Trigger: inequality, TriggerDynamics: p.eta, Reference: p.reference, Observer: rowsOf(s.Observer),
+		Discrete: s.Discrete, CheckPeriod: s.Period, Heartbeat: s.Heartbeat, Delay: s.Delay, Dwell: s.Dwell, Disturbances: s.Disturbances, Noise: s.Noise,
+		StateNames: s.StateNames, StateCost: rowsOf(s.StateCost), InputCost: rowsOf(s.InputCost)}
+	if s.E == nil && s.Disturbances != nil {
+		system.Dynamics[0] += " + d"
 	}
-	return cetc.System{Dynamics: []string{strings.Join(field, " + ")}, Controller: []string{times(s.K, "x")},
-		Trigger: inequality, Disturbances: s.Disturbances, Heartbeat: s.Heartbeat,
-		StateNames: s.StateNames, StateCost: rowsOf(s.StateCost), InputCost: rowsOf(s.InputCost)}, nil
+	if s.C != nil {
+		system.Output = []string{times(s.C, "x")}
+	}
+	if s.Ac != nil {
+		system.Ac, system.Bc, system.Cc, system.Dc = rowsOf(s.Ac), rowsOf(s.Bc), rowsOf(s.Cc), rowsOf(s.K)
+	} else {
+		system.Controller = []string{"[" + strings.Trim(formula.Write(s.K, -1), "[]") + "]"}
+	}
+	return system, nil
 }

@@ -14,8 +14,8 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/formula"
 )
 
-// A NonlinearLoop describes a nonlinear plant whose trigger is watched all the
-// time, and the traffic model that is wanted of it.
+// A NonlinearLoop describes a nonlinear plant with its controller and its
+// trigger, and the traffic model that is wanted of it.
 type NonlinearLoop struct {
 	job
 	recipe recipe[nonlinearParts]
@@ -54,8 +54,8 @@ func (l NonlinearLoop) following(r recipe[nonlinearParts], err error) NonlinearL
 
 // takeParameters gives a system the numbers that are defined, and the matrices that it names.
 func takeParameters(s *cetc.System, definitions inputfile.Definitions, scope *formula.Scope) error {
-	values, err := inputfile.Mentioned(scope, slices.Concat(s.Dynamics, s.Controller, []string{s.Trigger})...)
-	if err != nil || len(definitions) == 0 {
+	values, err := inputfile.Mentioned(scope, slices.Concat(s.Dynamics, s.Output, s.Controller, s.Reference, s.TriggerDynamics, []string{s.Trigger})...)
+	if err != nil || len(definitions)+len(values) == 0 {
 		return err
 	}
 	numbers, matrices := definitions.Numbers(scope), map[string][][]float64{}
@@ -98,7 +98,9 @@ func (l NonlinearLoop) withExpressions(texts []string, split func(string) ([]str
 // Control sets each input as an expression in x1…, which here are the held state. A matrix
 // of numbers, such as "[-1 -2]", is a gain.
 func (l NonlinearLoop) Control(inputs ...string) NonlinearLoop {
-	return l.withExpressions(inputs, inputfile.Controller, func(s *cetc.System, list []string) { s.Controller = list })
+	return l.withExpressions(inputs, inputfile.Controller, func(s *cetc.System, list []string) {
+		s.Controller, s.Ac, s.Bc, s.Cc, s.Dc = list, nil, nil, nil, nil
+	})
 }
 
 // constantInputs warns of a controller that names no state, yet is no gain and not 0.
@@ -149,8 +151,8 @@ func (l NonlinearLoop) Heartbeat(seconds float64) NonlinearLoop {
 // Cost sets the weights of the cost, the integral of xᵀQx + uᵀRu. One that is nil is the
 // identity, as by default.
 func (l NonlinearLoop) Cost(Q, R mat.Matrix) NonlinearLoop {
-	l = l.following(l.recipe.thenMatrix(Q, func(p *nonlinearParts, m mat.Matrix) { p.system.StateCost = rowsOf(m) }))
-	return l.following(l.recipe.thenMatrix(R, func(p *nonlinearParts, m mat.Matrix) { p.system.InputCost = rowsOf(m) }))
+	return l.withMatrix(Q, func(s *cetc.System, rows [][]float64) { s.StateCost = rows }).
+		withMatrix(R, func(s *cetc.System, rows [][]float64) { s.InputCost = rows })
 }
 
 // Options replaces all options of the traffic model.

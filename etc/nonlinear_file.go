@@ -28,12 +28,15 @@ func (l NonlinearLoop) Verbose() bool { return l.verbose }
 const finestDeltas = 1e-3
 
 func readNonlinear(file *inputfile.File, read *inputfile.Reading) nonlinearParts {
-	in, o := read.Nonlinear, read.Nonlinear.Options
+	in, o, parts := read.Nonlinear, read.Nonlinear.Options, read.Parts
 	p := nonlinearParts{
 		system: cetc.System{Dynamics: in.Dynamics, Controller: in.Controller, Trigger: in.Trigger,
-			States: read.Parts.States, Disturbances: read.Parts.Disturbances, Heartbeat: o.Heartbeat, StateNames: file.States,
-			StateCost: rowsOf(read.Cost.Q), InputCost: rowsOf(read.Cost.R)},
-		options: cetc.Options{Grid: read.Parts.Grid, Manifolds: o.PartitionMethod == "manifold", Times: o.ManifoldsTimes,
+			States: parts.States, Disturbances: parts.Disturbances, Heartbeat: o.Heartbeat, StateNames: file.States,
+			StateCost: rowsOf(read.Cost.Q), InputCost: rowsOf(read.Cost.R), E: rowsOf(parts.E),
+			CheckPeriod: parts.Period, Discrete: parts.Discrete, Output: in.Output, Observer: rowsOf(parts.Observer),
+			Ac: rowsOf(parts.Ac), Bc: rowsOf(parts.Bc), Cc: rowsOf(parts.Cc), Dc: rowsOf(parts.Dc),
+			Delay: parts.Delay, Dwell: parts.Dwell, TriggerDynamics: parts.Eta, Noise: parts.Noise, Reference: parts.Reference},
+		options: cetc.Options{Grid: parts.Grid, Manifolds: o.PartitionMethod == "manifold", Times: o.ManifoldsTimes,
 			Cones: o.AnglesDiscretization, Order: o.OrderApprox,
 			Precision: o.PrecisionTimingBounds, EdgePrecision: o.PrecisionTransitions,
 			ManifoldTimeout: o.TimeoutDeltas, TimingTimeout: o.TimeoutTimingBounds, EdgeTimeout: o.TimeoutTransitions},

@@ -9,8 +9,9 @@ import (
 	"github.com/etcetera-go/etcetera/etc/sim"
 )
 
-// Simulate runs the loop from the state x0 for some seconds. It samples when its
-// trigger fires.
+// Simulate runs the loop for some seconds, from the plant's state x0 with the rest 0, or from the
+// whole state. It samples when its trigger fires, and each disturbance stays at the centre of its
+// box. A [Network] of this one loop also takes a disturbance, and a seed for its noise.
 func (l LinearLoop) Simulate(x0 []float64, until float64) (*sim.Result, error) {
 	return simulateAlone(l.job, l, sim.Loop{Start: x0}, until)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
+	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
 	"github.com/etcetera-go/etcetera/etc/sim"
 )
@@ -79,7 +80,13 @@ func (n NetworkOfLoops) Loss(probability float64, seed uint64) NetworkOfLoops {
 	return n
 }
 
-// Disturb gives Simulate the disturbances of a nonlinear loop at each time. Loops
+// Seed decides the noise and the losses of Simulate.
+func (n NetworkOfLoops) Seed(seed uint64) NetworkOfLoops {
+	n.use.seed = seed
+	return n
+}
+
+// Disturb gives Simulate the disturbances of a loop at each time. Loops
 // are counted from 0.
 func (n NetworkOfLoops) Disturb(loop int, signal cetc.Signal) NetworkOfLoops {
 	signals := map[int]cetc.Signal{}
@@ -128,12 +135,15 @@ func (n NetworkOfLoops) planSimulation(ctx context.Context, x0 [][]float64, unti
 	if err := sim.Validate(s.loops, s.options); err != nil {
 		return s, err
 	}
-	switch {
+	switch unproved := firstUnproved(s.loops); {
 	case n.use.scheduler != nil:
 		s.warnings = n.use.scheduler.Warnings()
 	case n.use.unscheduled && n.options.Stagger && len(s.loops) > 1:
 		err = n.staggerAlone(ctx, &s)
 	case n.use.unscheduled || len(s.loops) == 1:
+		s.options.Hold, err = n.unscheduledHold(ctx, s.loops)
+	case unproved != nil:
+		s.warnings = []string{fmt.Sprint("the run has no scheduler: ", unproved)}
 		s.options.Hold, err = n.unscheduledHold(ctx, s.loops)
 	default:
 		var answer *sched.Result
@@ -144,6 +154,16 @@ func (n NetworkOfLoops) planSimulation(ctx context.Context, x0 [][]float64, unti
 	return s, err
 }
 
+// firstUnproved returns the reason why the first loop that no proof takes has no model, or nil.
+func firstUnproved(loops []sim.Loop) error {
+	for i, l := range loops {
+		if p, ok := l.Plant.(interface{ Unproved() error }); ok && p.Unproved() != nil {
+			return fmt.Errorf("%s: %w", cmp.Or(l.Name, fmt.Sprint("loop ", i+1)), p.Unproved())
+		}
+	}
+	return nil
+}
+
 // adopt takes the scheduler of an answer if it has one for the start x0, and
 // otherwise only the holding time and the phases that the answer is about.
 func (s *simulation) adopt(answer *sched.Result, x0 [][]float64) {
@@ -152,7 +172,11 @@ func (s *simulation) adopt(answer *sched.Result, x0 [][]float64) {
 	case answer.Scheduler == nil:
 		obstacle = fmt.Sprintf("the network is %v: %s", answer.Verdict, answer.Reason)
 	case answer.Verdict != sched.Schedulable:
-		if _, err := answer.Scheduler.Start(x0, s.options.Policy); err != nil {
+		whole := slices.Clone(x0)
+		for i, model := range answer.Scheduler.Models() {
+			whole[i] = slices.Concat(x0[i], make([]float64, max(model.Dim()-len(x0[i]), 0)))
+		}
+		if _, err := answer.Scheduler.Start(whole, s.options.Policy); err != nil {
 			obstacle = err.Error()
 		}
 	}
@@ -204,19 +228,23 @@ func (n NetworkOfLoops) simulatedLoops(x0 [][]float64) ([]sim.Loop, error) {
 }
 
 // unscheduledHold returns the holding time that a scheduler would assume, or 0 to leave
-// it to the simulator. That finds the tick of linear loops and clocks, and asks for a
-// holding time where a nonlinear clock, which has no model, meets a nonlinear trigger.
+// it to the simulator. That finds the tick of loops with checks and of clocks, and asks for a
+// holding time where a loop that has no model meets one that has no checks.
 func (n NetworkOfLoops) unscheduledHold(ctx context.Context, loops []sim.Loop) (float64, error) {
-	var nonlinear, clock bool
+	watched, modelled := false, firstUnproved(loops) == nil
 	for _, l := range loops {
 		switch p := l.Plant.(type) {
 		case *cetc.Loop:
-			nonlinear, clock = true, clock || p.System().Period > 0
+			watched, modelled = true, modelled && p.System().Period == 0
 		case *cetc.Model:
-			nonlinear = true
+			watched = true
+		case *petc.Loop:
+			watched = watched || p.Period() == 0
+		case *petc.Model:
+			watched = watched || p.Loop().Period() == 0
 		}
 	}
-	if hold := cmp.Or(n.options.Hold, n.options.Tick); hold > 0 || n.each().Holds != nil || len(loops) == 1 || !nonlinear || clock {
+	if hold := cmp.Or(n.options.Hold, n.options.Tick); hold > 0 || n.each().Holds != nil || len(loops) == 1 || !watched || !modelled {
 		return hold, nil
 	}
 	models, err := n.models(ctx)

@@ -39,7 +39,7 @@ func Build(ctx context.Context, loop *Loop, options Options) (*Model, error) {
 	case ctx == nil:
 		return nil, errNoContext
 	case !loop.valid():
-		return nil, errNoLoop
+		return nil, loop.refusal()
 	case loop.system.Period > 0:
 		return nil, badinput.Errorf("a nonlinear loop that samples by a clock has no traffic model: give it a trigger, or simulate it without a scheduler")
 	}

@@ -9,8 +9,6 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/formula"
@@ -58,7 +56,7 @@ func (s System) validate() error {
 			return badinput.Fieldf("disturbances", "the interval of d%d must have its lower end first, within ±%g, but is %v", i+1, largest, side)
 		}
 	}
-	return s.validateNames()
+	return cmp.Or(s.validateNames(), s.validateParts())
 }
 
 func tooManyInputs(count int) error {
@@ -117,6 +115,7 @@ func compile(s System) (*Loop, error) {
 	c.declareConstants()
 	c.declareState(held)
 	c.scope.DeclareColumn("xh", n, held)
+	c.scope.DeclareColumn("yh", n, held)
 	var err error
 	if c.inputs, err = c.parse("controller", c.input, c.Controller); err != nil {
 		return nil, err
@@ -144,6 +143,11 @@ func compile(s System) (*Loop, error) {
 	if err := c.checkField(field); err != nil {
 		return nil, err
 	}
+	for i, e := 0, s.upright(s.E); i < n && e != nil; i++ {
+		for j, factor := range e.RawRowView(i) {
+			field[i] = g.Add(field[i], g.Mul(g.Decimal(factor), g.Var(c.layout.Disturbance(j))))
+		}
+	}
 	if size := c.layout.Compile(append(trigger, field...)...).Len(); size > maxOperations {
 		return nil, badinput.Fieldf("dynamics", "the equations take %d operations, but can take at most %d", size, maxOperations)
 	}
@@ -152,18 +156,13 @@ func compile(s System) (*Loop, error) {
 }
 
 func (c *compiler) declareConstants() {
-	one, parameters := c.graph.Int(1), map[string]*mat.Dense{}
-	for name, x := range c.Parameters {
-		parameters[name] = mat.NewDense(1, 1, []float64{x})
-	}
-	for name, rows := range c.Matrices {
-		parameters[name] = dense.FromRows(rows)
-	}
-	c.scope = formula.NewSignalScope(c.graph, parameters)
+	one := c.graph.Int(1)
+	c.scope = formula.NewSignalScope(c.graph, c.parameters())
 	c.scope.Declare("w1", one)
 }
 
 func (c *compiler) declareState(part func(i int) *expr.Node) {
+	c.scope.DeclareColumn("y", len(c.States), part)
 	c.scope.DeclareColumn("x", len(c.States), part)
 	for i, name := range c.StateNames {
 		c.scope.Declare(name, part(i))
@@ -258,8 +257,10 @@ func (c *compiler) advise(field string, err error) error {
 
 func (c *compiler) advice(field, symbol string) string {
 	switch column := strings.TrimRight(symbol, "0123456789"); {
-	case symbol == "t" || symbol == "tau":
-		return "; a loop cannot depend on time"
+	case symbol == "tau":
+		return "; only the trigger knows the time since the last sample"
+	case symbol == "eta":
+		return "; give its derivative, as the trigger's dynamics"
 	case !formula.IsSignal(column) && column != "d":
 		return "; the symbols are x1…, e1…, u1…, d1… and the parameters"
 	case field == "controller" && column[0] != 'x':
@@ -293,7 +294,7 @@ func (c *compiler) checkField(field []*expr.Node) error {
 		{"disturbances", "d", "the box of disturbances has", "interval", len(c.Disturbances)},
 	} {
 		for i := range list.count {
-			if symbol := list.letter + strconv.Itoa(i+1); !c.scope.Used(symbol) {
+			if symbol := list.letter + strconv.Itoa(i+1); !c.scope.Used(symbol) && (list.letter == "u" || len(c.E) == 0) {
 				return badinput.Fieldf(list.field, "%s %s, but the dynamics do not use %s", list.has, wording.Count(list.count, list.noun), symbol)
 			}
 		}

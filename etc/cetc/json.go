@@ -25,7 +25,7 @@ type savedLoop struct {
 
 // MarshalJSON saves the loop.
 func (l *Loop) MarshalJSON() ([]byte, error) {
-	if !l.valid() {
+	if l.Dim() == 0 {
 		return nil, errNoLoop
 	}
 	return json.Marshal(savedLoop{saved.NewHeader(loopKind), l.system})

@@ -5,6 +5,8 @@ const (
 	maxStates = 16
 	// maxSignals bounds the inputs, and the disturbances, far above the states.
 	maxSignals = 64
+	// maxChecks bounds a heartbeat or a delay, which a simulation walks through check by check.
+	maxChecks = 1_000_000
 	// maxParameters is far above what a person writes down.
 	maxParameters = 1000
 	// maxOperations bounds the compiled equations, each shared part counted once. Each

@@ -11,6 +11,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/hybrid"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/expr"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/flow"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/interval"
@@ -80,14 +81,49 @@ type System struct {
 	Matrices map[string][][]float64 `json:"matrices,omitempty"`
 	// StateNames is optional, and names each state for expressions, figures and tables.
 	StateNames []string `json:"state_names,omitempty"`
+	// E adds Ed to the dynamics.
+	E [][]float64 `json:"E,omitempty"`
+
+	// A loop with any of the fields below can only be simulated. So can one that uses the time t,
+	// or whose Trigger uses tau or is several, as in "x1 when …, x2 when …". All mean what they do
+	// for a linear loop.
+
+	// CheckPeriod is the time between two checks of the trigger, and Discrete makes Dynamics give
+	// the state at the next one.
+	CheckPeriod float64 `json:"check_period,omitempty"`
+	Discrete    bool    `json:"discrete,omitempty"`
+	// Output gives each measurement y1…, which the Controller then has in place of the state. A
+	// matrix of numbers is a C, and gives C*x.
+	Output []string `json:"output,omitempty"`
+	// Ac, Bc, Cc and Dc are a controller with a state, in place of Controller.
+	Ac [][]float64 `json:"Ac,omitempty"`
+	Bc [][]float64 `json:"Bc,omitempty"`
+	Cc [][]float64 `json:"Cc,omitempty"`
+	Dc [][]float64 `json:"Dc,omitempty"`
+	// Observer is the gain of an estimate, which is then the x of the Controller.
+	Observer [][]float64 `json:"observer,omitempty"`
+	Delay    float64     `json:"delay,omitempty"`
+	Dwell    float64     `json:"dwell,omitempty"`
+	// TriggerDynamics gives the derivatives of eta1….
+	TriggerDynamics []string `json:"trigger_dynamics,omitempty"`
+	Noise           Box      `json:"noise,omitempty"`
+	// Reference gives r1… as expressions in t. A gain acts on its signal less r.
+	Reference []string `json:"reference,omitempty"`
 }
 
-const defaultHeartbeat = 0.1
+// The default heartbeat is in seconds, or with a CheckPeriod in checks.
+const defaultHeartbeat, defaultChecks = 0.1, 100
 
 func (s System) clone() System {
 	s.Dynamics, s.Controller, s.Parameters = slices.Clone(s.Dynamics), slices.Clone(s.Controller), maps.Clone(s.Parameters)
 	s.States, s.Disturbances = slices.Clone(s.States), slices.Clone(s.Disturbances)
-	s.StateCost, s.InputCost = cloneRows(s.StateCost), cloneRows(s.InputCost)
+	for _, rows := range []*[][]float64{&s.StateCost, &s.InputCost, &s.E, &s.Ac, &s.Bc, &s.Cc, &s.Dc, &s.Observer} {
+		*rows = cloneRows(*rows)
+	}
+	for _, texts := range []*[]string{&s.Output, &s.TriggerDynamics, &s.Reference} {
+		*texts = append([]string(nil), *texts...)
+	}
+	s.Noise = slices.Clone(s.Noise)
 	s.Matrices, s.StateNames = maps.Clone(s.Matrices), slices.Clone(s.StateNames)
 	for name, rows := range s.Matrices {
 		s.Matrices[name] = cloneRows(rows)
@@ -102,6 +138,8 @@ type Loop struct {
 	flow                    *flow.System
 	control, field, trigger *expr.Program
 	inputs                  int
+	// general stands in place of the flow and the programs if no proof takes the loop.
+	general *hybrid.System
 	// stateCost and inputCost are Q and R, or nil for the identity.
 	stateCost, inputCost *mat.Dense
 }
@@ -110,9 +148,13 @@ var errNoLoop = badinput.Errorf("the loop is empty: make one with NewLoop")
 
 // NewLoop checks and compiles a system.
 func NewLoop(s System) (*Loop, error) {
-	s.Heartbeat = cmp.Or(s.Heartbeat, s.Period, defaultHeartbeat)
+	s.Heartbeat = cmp.Or(s.Heartbeat, s.Period, defaultChecks*s.CheckPeriod, defaultHeartbeat)
 	if err := s.validate(); err != nil {
 		return nil, err
+	}
+	compile := compile
+	if _, feature := s.obstacle(); feature != "" {
+		compile = compileGeneral
 	}
 	l, err := compile(s.clone())
 	if err != nil {
@@ -124,7 +166,10 @@ func NewLoop(s System) (*Loop, error) {
 	return l, nil
 }
 
+// valid reports whether the loop has a flow, and refusal says why not.
 func (l *Loop) valid() bool { return l != nil && l.flow != nil }
+
+func (l *Loop) refusal() error { return cmp.Or(l.Unproved(), errNoLoop) }
 
 func (l *Loop) described() System {
 	if l == nil {
@@ -180,7 +225,7 @@ func (l *Loop) Rests(x []float64) bool {
 // checkStates requires a valid loop, and vectors that can be its states.
 func (l *Loop) checkStates(states ...[]float64) error {
 	if !l.valid() {
-		return errNoLoop
+		return l.refusal()
 	}
 	for _, x := range states {
 		if len(x) != l.Dim() {
@@ -225,7 +270,7 @@ func (l *Loop) Trigger(x, held []float64) (float64, error) {
 
 // String summarises the loop.
 func (l *Loop) String() string {
-	if !l.valid() {
+	if l.Dim() == 0 {
 		return "empty nonlinear loop"
 	}
 	parts := []string{wording.Count(l.Dim(), "state"), wording.Count(l.Inputs(), "input")}
@@ -234,6 +279,9 @@ func (l *Loop) String() string {
 	}
 	if degree, ok := l.Degree(); ok {
 		parts = append(parts, fmt.Sprintf("homogeneous of degree %d", degree))
+	}
+	if _, feature := l.system.obstacle(); feature != "" {
+		return fmt.Sprintf("nonlinear loop with %s: %s, heartbeat %g s", feature, strings.Join(parts, ", "), l.Heartbeat())
 	}
 	if l.system.Period > 0 {
 		return fmt.Sprintf("nonlinear loop: %s, samples every %g s", strings.Join(parts, ", "), l.system.Period)

@@ -19,8 +19,8 @@ import (
 //
 // The dynamics have the controller's input built in, and the trigger fires at 0 or more.
 func (l *Loop) WriteC(w io.Writer, prefix string) error {
-	if l.Dim() == 0 {
-		return errNoLoop
+	if !l.valid() {
+		return l.refusal()
 	} else if w == nil || !formula.IsName(prefix) {
 		return badinput.Errorf("WriteC needs a writer, and a prefix that is a name, not %q", prefix)
 	}

@@ -46,7 +46,9 @@ func Deadlines[L *petc.Loop | *cetc.Loop](loop L) Figure {
 				return d.chart(nil), err
 			}
 		case *cetc.Loop:
-			if l.Dim() > 0 {
+			if err := l.Unproved(); err != nil {
+				return chart.Chart{}, badinput.Errorf("the time to the next sample is drawn only for loops that have a model: %v", err)
+			} else if l.Dim() > 0 {
 				return simulatedDeadlines(l, v)
 			}
 		}

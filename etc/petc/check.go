@@ -36,14 +36,12 @@ func (r Replay) String() string {
 // Check tests the model against a plain floating-point simulation that shares
 // none of the construction's mathematics. It replays every witness, and then
 // takes about the given number of steps in random runs, with random sampling
-// times. The error names the first state that contradicts the model.
+// times, and disturbances and noise that switch between their extremes. Each must lie within
+// [Model.Bounds] and follow an edge. The error names the first state that contradicts the model.
 func (m *Model) Check(ctx context.Context, steps int, seed uint64) (Replay, error) {
 	var r Replay
 	if !m.valid() {
 		return r, errNoModel
-	}
-	if !m.loop.plain() {
-		return r, badinput.Errorf("the check takes only loops under state feedback with one quadratic form")
 	}
 	if steps < 0 {
 		return r, badinput.Errorf("the number of steps must not be negative, but is %d", steps)
@@ -51,14 +49,16 @@ func (m *Model) Check(ctx context.Context, steps int, seed uint64) (Replay, erro
 	ctx, stop := interrupt.Watch(ctx)
 	defer stop()
 	ended := func() error { return cmp.Or(parallel.Interrupted(ctx), ctx.Err()) }
-	allowed := m.loop.newActions(m.options, m.cones)
-	s := newSimulator(m.loop, max(allowed.last, m.loop.kmax))
+	s, err := m.newReplayer(ctx, rand.New(rand.NewPCG(seed, 0)))
+	if err != nil {
+		return r, err
+	}
 	for _, region := range m.regions {
 		if err := ended(); err != nil {
 			return r, err
 		}
 		if region.Witness != nil {
-			if r.Witnesses++; !s.follows(s.scaled(region.Witness), region.Word) {
+			if r.Witnesses++; !s.replays(region.Witness, region.Word, 0, nil) {
 				return r, fmt.Errorf("the witness %v does not lie in the region %v", region.Witness, region)
 			}
 		}
@@ -70,29 +70,60 @@ func (m *Model) Check(ctx context.Context, steps int, seed uint64) (Replay, erro
 		if err := ended(); err != nil {
 			return r, err
 		}
-		x, from, to := s.scaled(e.Witness), m.regions[e.From], m.regions[e.To]
-		if r.Witnesses++; !s.follows(x, from.Word) || !s.follows(s.after(x, e.After), to.Word) {
+		from, to := m.regions[e.From], m.regions[e.To]
+		if r.Witnesses++; !s.replays(e.Witness, from.Word, e.After, to.Word) {
 			return r, fmt.Errorf("the witness %v does not go from the region %v to %v in %d checks", e.Witness, from, to, e.After)
 		}
 	}
-	random := rand.New(rand.NewPCG(seed, 0))
 	for r.Steps+r.Skipped < steps && ctx.Err() == nil {
-		if err := m.checkRun(s, allowed, random, &r); err != nil {
+		if err := s.run(&r); err != nil {
 			return r, err
 		}
 	}
 	return r, ended()
 }
 
-// checkRun follows one short run. Long ones would all end near the same orbits.
-func (m *Model) checkRun(s *simulator, allowed actions, random *rand.Rand, r *Replay) error {
+// A replayer is a simulator with a model to test.
+type replayer interface {
+	// replays reports whether a witness follows a word, and another after some checks unless that is nil.
+	replays(witness []float64, from []int, after int, to []int) bool
+	// run follows one random run of checkedSteps, and counts them.
+	run(*Replay) error
+}
+
+// checkedSteps keeps a run short. Long ones would all end near the same orbits.
+const checkedSteps = 6
+
+func (m *Model) newReplayer(ctx context.Context, random *rand.Rand) (replayer, error) {
+	if !m.loop.plain() {
+		return m.newTrial(ctx, random)
+	}
+	allowed := m.loop.newActions(m.options, m.cones)
+	return plainTrial{m, newSimulator(m.loop, max(allowed.last, m.loop.kmax)), allowed, random}, nil
+}
+
+// A plainTrial is the quicker replayer, for a loop of the paper's kind.
+type plainTrial struct {
+	model   *Model
+	s       *simulator
+	allowed actions
+	random  *rand.Rand
+}
+
+func (t plainTrial) replays(witness []float64, from []int, after int, to []int) bool {
+	x := t.s.scaled(witness)
+	return t.s.follows(x, from) && (to == nil || t.s.follows(t.s.after(x, after), to))
+}
+
+func (t plainTrial) run(r *Replay) error {
+	m, s, allowed, random := t.model, t.s, t.allowed, t.random
 	x := make([]float64, m.Dim())
 	for i := range x {
 		x[i] = random.NormFloat64()
 	}
 	depth := m.Depth()
 	from, after := -1, 0
-	for range 6 {
+	for range checkedSteps {
 		word := s.word(x, depth)
 		if word == nil {
 			r.Skipped++

@@ -30,13 +30,16 @@ type written struct {
 // controller's state xc, and the seconds tau since the last sample and t since the start. They
 // may also use the parameters, the names of the states, and the loop's A, B, C, K and P.
 //
+// Several triggers that each send their own measurements are written as "x1 when abs(e1) > 0.1,
+// [x2 x3] when norm([e2 e3]) > 0.1". Each has its own tau, dwell time and heartbeat.
+//
 // Every such loop can be simulated. Proofs need each inequality to be quadratic.
 func When(inequality string, parameters map[string]mat.Matrix) Trigger {
 	return Dynamic(inequality, "", parameters)
 }
 
 // Dynamic is [When] for a trigger with a state eta of its own, which starts at 0 and has the
-// given derivative. Both formulas may use eta.
+// given derivative. Both formulas may use eta. Commas part the derivatives of eta1, eta2, ….
 func Dynamic(inequality, derivative string, parameters map[string]mat.Matrix) Trigger {
 	w := &written{inequality, derivative, map[string]*mat.Dense{}}
 	for name := range formula.Names(inequality + "\n" + derivative) {
@@ -65,6 +68,16 @@ func (w *written) String() string {
 	return text + " (" + strings.Join(values, ", ") + ")"
 }
 
+// checkParameters requires each to have a finite value. w may be nil.
+func (w *written) checkParameters() error {
+	for _, name := range slices.Sorted(maps.Keys(orZero(w).parameters)) {
+		if m := w.parameters[name]; m == nil || !dense.Finite(m.RawMatrix().Data...) {
+			return badinput.Fieldf("trigger", "the trigger's parameter %s is missing, or not finite", formula.Excerpt(name))
+		}
+	}
+	return nil
+}
+
 // A reading is a written trigger as expressions. Their variables are the trigger's, and then
 // eta, tau and t.
 type reading struct {
@@ -82,10 +95,8 @@ const (
 // read parses the written trigger. With a check above 0, tau is the time of that check.
 func (l *Loop) read(check int) (r reading, err error) {
 	w := l.trigger.written
-	for _, name := range slices.Sorted(maps.Keys(w.parameters)) {
-		if m := w.parameters[name]; m == nil || !dense.Finite(m.RawMatrix().Data...) {
-			return r, badinput.Fieldf("trigger", "the trigger's parameter %s is missing, or not finite", formula.Excerpt(name))
-		}
+	if err := w.checkParameters(); err != nil {
+		return r, err
 	}
 	r.g = expr.NewGraph()
 	scope := l.scope(r.g)

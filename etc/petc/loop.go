@@ -12,6 +12,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/formula"
+	"github.com/etcetera-go/etcetera/etc/internal/hybrid"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
@@ -60,6 +61,10 @@ type System struct {
 	// Noise has the interval of the error of each measurement: of each output, or without C of
 	// each state. The state that a trigger sees, or a model locates, is then the measured one.
 	Noise [][2]float64
+	// Reference has an expression in t for each entry of the signal that K multiplies, which the
+	// controller then sees less this r. A written trigger may use r, and rh as it was last sampled.
+	// Such a loop can only be simulated.
+	Reference []string
 }
 
 // A Loop is a checked [System], made by [NewLoop]. It never changes.
@@ -387,13 +392,16 @@ func (l *Loop) String() string {
 	note(l.parts.Observer != nil, "an observer")
 	note(l.parts.Disturbances != nil, wording.Count(len(l.parts.Disturbances), "disturbance"))
 	note(l.parts.Noise != nil, "noise")
+	note(l.parts.Reference != nil, "a reference signal")
 	note(l.parts.Delay > 0, fmt.Sprintf("delay %v s", l.parts.Delay))
 	note(l.parts.Dwell > 0, fmt.Sprintf("dwell time %v s", l.parts.Dwell))
 	clock := l.trigger.kind == clockTrigger
 	note(clock, fmt.Sprintf("samples every %v s", l.heartbeat))
 	note(l.period == 0, fmt.Sprintf("watched continuously, heartbeat %v s", l.heartbeat))
 	note(l.period > 0 && !clock, fmt.Sprintf("h = %v s, heartbeat %s", l.period, wording.Count(l.kmax, "check")))
-	note(!clock, fmt.Sprint("samples when ", l.trigger))
+	split := hybrid.Split(orZero(l.trigger.written).text)
+	note(split, fmt.Sprint("sends ", l.trigger))
+	note(!clock && !split, fmt.Sprint("samples when ", l.trigger))
 	return strings.Join(facts, ", ")
 }
 

@@ -26,6 +26,7 @@ type parts struct {
 	E            rows         `json:"E,omitempty"`
 	Disturbances [][2]float64 `json:"disturbances,omitempty"`
 	Noise        [][2]float64 `json:"noise,omitempty"`
+	Reference    []string     `json:"reference,omitempty"`
 }
 
 // fill copies the parts into a system.
@@ -37,6 +38,7 @@ func (p parts) fill(s *System) {
 		return cmp.Or(r.matrix(), mat.NewDense(1, 1, []float64{math.NaN()})) // ragged rows must not pass for none
 	}
 	s.Discrete, s.Delay, s.Dwell, s.Disturbances, s.Noise = p.Discrete, p.Delay, p.Dwell, slices.Clone(p.Disturbances), slices.Clone(p.Noise)
+	s.Reference = slices.Clone(p.Reference)
 	s.C, s.Ac, s.Bc, s.Cc, s.Observer, s.E = given(p.C), given(p.Ac), given(p.Bc), given(p.Cc), given(p.Observer), given(p.E)
 }
 
@@ -121,6 +123,9 @@ func (l *Loop) setParts(s System) error {
 		if l.parts.C != nil {
 			l.noises = l.outputs
 		}
+	}
+	if len(s.Reference) > 0 {
+		l.parts.Reference = slices.Clone(s.Reference)
 	}
 	if s.Delay > 0 {
 		l.earlier = m

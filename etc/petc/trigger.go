@@ -8,6 +8,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/hybrid"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 )
@@ -127,10 +128,16 @@ func (l *Loop) setTrigger() error {
 	if err := l.trigger.validate(l.n); err != nil {
 		return err
 	}
-	if l.trigger.written != nil {
-		if err := l.reduce(); err != nil {
-			return err
+	var err error
+	if l.refuse(l.onlySimulated()); l.unproved != nil {
+		if err = l.trigger.written.checkParameters(); err == nil {
+			_, err = hybrid.Compile(l.description())
 		}
+	} else if l.trigger.written != nil {
+		err = l.reduce()
+	}
+	if err != nil {
+		return err
 	}
 	switch {
 	case l.trigger.predictive && (!l.parts.stateFeedback() || l.period == 0 || l.affine || l.unproved != nil):

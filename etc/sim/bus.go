@@ -3,6 +3,8 @@ package sim
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/etcetera-go/etcetera/etc/internal/instant"
 )
 
 // An Arbitration says what becomes of a sample that finds all channels taken. Samples that
@@ -72,7 +74,7 @@ func (b *bus) serve(now float64, requests []int, sample func(loop int) error) (a
 		}
 	}
 	for _, s := range b.stations {
-		for len(s.sending) > 0 && !before(now, s.sending[0].end) {
+		for len(s.sending) > 0 && !instant.Before(now, s.sending[0].end) {
 			s.sending, s.marked = s.sending[1:], max(s.marked-1, 0)
 		}
 		free -= len(s.sending)
@@ -124,7 +126,7 @@ func (s *station) onBus(t float64) float64 {
 	if s.phase == 0 {
 		return t
 	}
-	if round := math.Round((t+s.phase)*1e9) / 1e9; samePeriod(round, t+s.phase) {
+	if round := math.Round((t+s.phase)*1e9) / 1e9; instant.SamePeriod(round, t+s.phase) {
 		return round
 	}
 	return t + s.phase

@@ -12,6 +12,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/instant"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/paper"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )
@@ -103,12 +104,12 @@ func TestTheBusMatchesCountingInTicks(t *testing.T) {
 			puppets, loops = append(puppets, p), append(loops, p.loop())
 		}
 		want, got := playPuppets(puppets, options.Channels, options.OnCollision, ticks), must(Run(t.Context(), loops, options))
-		if !slices.EqualFunc(got.Collisions, want, func(a, b Collision) bool { return sameTime(a.Time, b.Time) && slices.Equal(a.Loops, b.Loops) }) {
+		if !slices.EqualFunc(got.Collisions, want, func(a, b Collision) bool { return instant.Same(a.Time, b.Time) && slices.Equal(a.Loops, b.Loops) }) {
 			t.Fatalf("the collisions are\n%v, want\n%v", got.Collisions, want)
 		}
 		for i, p := range puppets {
 			trace := got.Loops[i]
-			if !slices.EqualFunc(trace.SampleTimes(), p.samples, sameTime) || !slices.EqualFunc(trace.Dropped, p.dropped, sameTime) ||
+			if !slices.EqualFunc(trace.SampleTimes(), p.samples, instant.Same) || !slices.EqualFunc(trace.Dropped, p.dropped, instant.Same) ||
 				!slices.EqualFunc(trace.Samples, p.collided, func(s Sample, collided bool) bool { return s.Collided == collided }) ||
 				math.Abs(final(trace)[0]-p.x) > 1e-8 || math.Abs(trace.Cost/p.cost-1) > 1e-8 {
 				t.Fatalf("loop %d: %v\n%v, dropped %v\nwant %+v", i, trace, trace.Samples, trace.Dropped, p)
@@ -151,7 +152,7 @@ func TestLossesFollowTheirSeedAndAreSentAgain(t *testing.T) {
 	}
 	attempts := slices.Concat(trace.Lost, trace.SampleTimes(Late))
 	for _, lost := range trace.Lost[:len(trace.Lost)-1] {
-		if !slices.ContainsFunc(attempts, func(t float64) bool { return sameTime(t, lost+0.01) }) {
+		if !slices.ContainsFunc(attempts, func(t float64) bool { return instant.Same(t, lost+0.01) }) {
 			t.Fatalf("the sample lost at %v s is not sent again at the next check", lost)
 		}
 	}

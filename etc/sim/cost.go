@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/instant"
 )
 
 // cost returns the integral of xᵀQx + uᵀRu over the trace. The input is held from each
@@ -15,7 +16,7 @@ import (
 func (p *linearPlant) cost() float64 {
 	total, first, last := 0.0, 0, len(p.Times)-1
 	for i := range last {
-		if !sameTime(p.Times[i]+p.loop.Period(), p.Times[i+1]) {
+		if !instant.Same(p.Times[i]+p.loop.Period(), p.Times[i+1]) {
 			total, first = total+p.costOfHolds(first, i, p.loop.Period())+p.costOfHolds(i, i+1, p.Times[i+1]-p.Times[i]), i+1
 		}
 	}

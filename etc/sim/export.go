@@ -13,7 +13,7 @@ import (
 )
 
 // WriteCSV writes one row for each loop and recorded time, loop after loop. The
-// columns are loop, time, sample, collided, x1…, held1… and u1…. sample is the
+// columns are loop, time, sample, collided, x1…, held1…, u1… and any Signals. sample is the
 // Kind of the sample at that time, if there is one, and collided is then 0 or 1.
 // If all loops give their states the same names, those columns are angle, held_angle, ….
 // A loop with fewer states or inputs than another leaves those cells empty. A
@@ -22,11 +22,18 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	if r == nil || w == nil {
 		return badinput.Errorf("WriteCSV needs a result and somewhere to write it")
 	}
-	states, inputs := 0, 0
+	states, inputs, signals := 0, 0, []string(nil)
 	for _, t := range r.Loops {
 		n := len(t.Times)
 		if len(t.States) != n || len(t.Held) != n || len(t.Inputs) != n {
 			return badinput.Errorf("%s does not have a state, a held state and an input for each time", t.Name)
+		}
+		for _, s := range t.Signals {
+			if len(s.Values) != n {
+				return badinput.Errorf("%s does not have a value of %s for each time", t.Name, s.Name)
+			} else if !slices.Contains(signals, s.Name) {
+				signals = append(signals, s.Name)
+			}
 		}
 		if n > 0 {
 			states, inputs = max(states, len(t.States[0])), max(inputs, len(t.Inputs[0]))
@@ -35,6 +42,9 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	out := csv.NewWriter(w)
 	header := slices.Concat([]string{"loop", "time", "sample", "collided"},
 		numbered("x", states), numbered("held", states), numbered("u", inputs))
+	for _, name := range signals {
+		header = append(header, spreadsheet.Text(name))
+	}
 	if named := r.namedHeader(header, states); named != nil {
 		header = named
 	}
@@ -42,7 +52,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		return err
 	}
 	for _, t := range r.Loops {
-		if err := t.writeRows(out, states, inputs); err != nil {
+		if err := t.writeRows(out, states, inputs, signals); err != nil {
 			return err
 		}
 	}
@@ -67,8 +77,12 @@ func (r *Result) namedHeader(header []string, states int) []string {
 	return named
 }
 
-func (t Trace) writeRows(out *csv.Writer, states, inputs int) error {
+func (t Trace) writeRows(out *csv.Writer, states, inputs int, signals []string) error {
 	var row []string
+	columns := make([][]float64, len(signals))
+	for _, s := range t.Signals {
+		columns[slices.Index(signals, s.Name)] = s.Values
+	}
 	name, samples := spreadsheet.Text(t.Name), t.Samples
 	for i, time := range t.Times {
 		row = append(row[:0], name, number(time), "", "")
@@ -82,6 +96,9 @@ func (t Trace) writeRows(out *csv.Writer, states, inputs int) error {
 		row = appendCells(row, t.States[i], states)
 		row = appendCells(row, t.Held[i], states)
 		row = appendCells(row, t.Inputs[i], inputs)
+		for _, values := range columns {
+			row = appendCells(row, values[min(i, len(values)):], 1)
+		}
 		if err := out.Write(row); err != nil {
 			return err
 		}
@@ -126,18 +143,19 @@ type resultJSON struct {
 }
 
 type traceJSON struct {
-	Name    string    `json:"name"`
-	Phase   float64   `json:"phase"`
-	Hold    float64   `json:"hold"`
-	Samples []float64 `json:"sample_times"`
-	Early   []float64 `json:"early_times"`
-	Late    []float64 `json:"late_times"`
-	Missed  []float64 `json:"missed_times"`
-	Lost    []float64 `json:"lost_times"`
-	Dropped []float64 `json:"dropped_times"`
-	Cost    *float64  `json:"cost"` // null if it overflows, since JSON has no infinity
-	LeftAt  *float64  `json:"left_box_at,omitempty"`
-	Final   []float64 `json:"final_state,omitempty"`
+	Name     string      `json:"name"`
+	Phase    float64     `json:"phase"`
+	Hold     float64     `json:"hold"`
+	Samples  []float64   `json:"sample_times"`
+	Early    []float64   `json:"early_times"`
+	Late     []float64   `json:"late_times"`
+	Missed   []float64   `json:"missed_times"`
+	Lost     []float64   `json:"lost_times"`
+	Dropped  []float64   `json:"dropped_times"`
+	Triggers [][]float64 `json:"trigger_times,omitempty"`
+	Cost     *float64    `json:"cost"` // null if it overflows, since JSON has no infinity
+	LeftAt   *float64    `json:"left_box_at,omitempty"`
+	Final    []float64   `json:"final_state,omitempty"`
 }
 
 // MarshalJSON writes the events and the costs of the run, as the command does under
@@ -154,7 +172,7 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 	for _, t := range r.Loops {
 		loop := traceJSON{Name: t.Name, Phase: t.Phase, Hold: t.Hold, Samples: t.SampleTimes(), Early: t.SampleTimes(Early), Late: t.SampleTimes(Late),
 			Missed: append([]float64{}, t.Missed...), Lost: append([]float64{}, t.Lost...), Dropped: append([]float64{}, t.Dropped...)}
-		if dense.Finite(t.Cost) {
+		if loop.Triggers = t.TriggerTimes(); dense.Finite(t.Cost) {
 			loop.Cost = &t.Cost
 		}
 		if t.Left {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/instant"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
@@ -24,7 +25,7 @@ type linearPlant struct {
 	loop     *petc.Loop
 	strategy *petc.Strategy
 	gain     *mat.Dense
-	checks   grid
+	checks   instant.Grid
 	// flows[offset][k-1] is M(k·h − offset), once it has been needed.
 	flows     map[float64][]*mat.Dense
 	direction []float64
@@ -36,7 +37,7 @@ type linearPlant struct {
 }
 
 func newLinearPlant(l Loop, loop *petc.Loop) (*linearPlant, error) {
-	p := &linearPlant{loop: loop, strategy: l.Strategy, gain: loop.K(), checks: newGrid(loop.Period()), flows: map[float64][]*mat.Dense{}}
+	p := &linearPlant{loop: loop, strategy: l.Strategy, gain: loop.K(), checks: instant.NewGrid(loop.Period()), flows: map[float64][]*mat.Dense{}}
 	p.Name = l.Name
 	return p, p.take(0, slices.Clone(l.Start))
 }
@@ -50,27 +51,23 @@ func (p *linearPlant) due() (float64, error) {
 			return 0, fmt.Errorf("the state %v lies in no region of the strategy: its rules are incomplete, "+
 				"or the state is on a boundary to within rounding", p.held)
 		}
-		return p.checks.time(p.sampled + after), nil
+		return p.checks.Time(p.sampled + after), nil
 	}
 	for k := 1; ; k++ {
 		x, err := p.after(k)
 		if err != nil || k >= p.loop.MaxChecks() || p.loop.Fires(k, x, p.direction) {
-			return p.checks.time(p.sampled + k), err
+			return p.checks.Time(p.sampled + k), err
 		}
 	}
 }
 
 func (p *linearPlant) checkAfter(t float64) (float64, error) {
-	check := p.checks.count(t) + 1
+	check := p.checks.Count(t) + 1
 	x, err := p.after(check - p.sampled)
 	if err == nil && math.Ldexp(norm(x), p.exponent) > divergence {
-		err = p.diverges()
+		err = diverges(p.Name)
 	}
-	return p.checks.time(check), err
-}
-
-func (p *linearPlant) diverges() error {
-	return halt(fmt.Sprintf("%s diverges: its state is beyond %g", p.Name, divergence))
+	return p.checks.Time(check), err
 }
 
 func (p *linearPlant) sample(t float64) error {
@@ -78,8 +75,8 @@ func (p *linearPlant) sample(t float64) error {
 	if err != nil {
 		return err
 	}
-	if p.sampled, p.offset = p.checks.count(t), 0; sameTime(p.checks.time(p.sampled), t) {
-		t = p.checks.time(p.sampled)
+	if p.sampled, p.offset = p.checks.Count(t), 0; instant.Same(p.checks.Time(p.sampled), t) {
+		t = p.checks.Time(p.sampled)
 	} else { // rounded, so that equal waits share their flows
 		p.offset = math.Round((t/p.loop.Period()-float64(p.sampled))*1e10) / 1e10 * p.loop.Period()
 	}
@@ -92,13 +89,13 @@ func (p *linearPlant) sample(t float64) error {
 	}
 	p.Samples = append(p.Samples, Sample{Time: t, Kind: kind, State: p.held})
 	if norm(p.held) > divergence {
-		return p.diverges()
+		return diverges(p.Name)
 	}
 	return nil
 }
 
 func (p *linearPlant) finish(t float64) error {
-	if !before(p.checks.time(p.sampled)+p.offset, t) {
+	if !instant.Before(p.checks.Time(p.sampled)+p.offset, t) {
 		return nil
 	}
 	x, deadline, err := p.follow(t)
@@ -115,15 +112,15 @@ func (p *linearPlant) finish(t float64) error {
 // unscaled state at t, and the time at which the trigger first fired, if it did.
 func (p *linearPlant) follow(t float64) (x []float64, deadline float64, err error) {
 	deadline = math.Inf(1)
-	for k := 1; p.sampled+k <= p.checks.count(t); k++ {
-		now := p.checks.time(p.sampled + k)
+	for k := 1; p.sampled+k <= p.checks.Count(t); k++ {
+		now := p.checks.Time(p.sampled + k)
 		if x, err = p.after(k); err != nil {
 			return nil, 0, err
 		}
 		if now < deadline && p.loop.Fires(k, x, p.direction) {
 			deadline = now
 		}
-		if sameTime(now, t) {
+		if instant.Same(now, t) {
 			return x, deadline, nil
 		}
 		if x, err = p.scaled(x); err != nil {
@@ -131,7 +128,7 @@ func (p *linearPlant) follow(t float64) (x []float64, deadline float64, err erro
 		}
 		p.point(now, x)
 	}
-	flow, err := p.loop.Flow(t - p.checks.time(p.sampled) - p.offset)
+	flow, err := p.loop.Flow(t - p.checks.Time(p.sampled) - p.offset)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -142,7 +139,7 @@ func (p *linearPlant) follow(t float64) (x []float64, deadline float64, err erro
 func (p *linearPlant) after(k int) ([]float64, error) {
 	flows := p.flows[p.offset]
 	for len(flows) < k {
-		flow, err := p.loop.Flow(p.checks.time(len(flows)+1) - p.offset)
+		flow, err := p.loop.Flow(p.checks.Time(len(flows)+1) - p.offset)
 		if err != nil {
 			return nil, err
 		}

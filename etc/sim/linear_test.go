@@ -115,7 +115,7 @@ func TestStrategySamplesEarlyAndLessOften(t *testing.T) {
 func TestErrorsNameTheUsersState(t *testing.T) {
 	loop := Loop{Plant: first(0.01, paperSigma), Start: []float64{3, 5}, Strategy: &petc.Strategy{}}
 	r := &runner{options: Options{Until: 1, Scheduler: scheduler(t, sched.Options{}, gridModel())}}
-	if err := r.start([]Loop{loop}); err != nil {
+	if err := r.start(t.Context(), []Loop{loop}); err != nil {
 		t.Fatal(err)
 	}
 	_, free := newTriggers(r.stations)

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
+	"github.com/etcetera-go/etcetera/etc/internal/instant"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/paper"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
@@ -83,7 +84,7 @@ func run(t testing.TB, options Options, loops ...Loop) *Result {
 func checkShape(t testing.TB, trace Trace, until float64) {
 	t.Helper()
 	n := len(trace.Times)
-	if len(trace.States) != n || len(trace.Held) != n || len(trace.Inputs) != n || trace.Times[0] != min(trace.Phase, until) || !sameTime(trace.Times[n-1], until) {
+	if len(trace.States) != n || len(trace.Held) != n || len(trace.Inputs) != n || trace.Times[0] != min(trace.Phase, until) || !instant.Same(trace.Times[n-1], until) {
 		t.Fatalf("%v has uneven columns, or runs from %v to %v", trace, trace.Times[0], trace.Times[n-1])
 	}
 	samples, held := trace.Samples, trace.States[0]

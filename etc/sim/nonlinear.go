@@ -1,11 +1,11 @@
 package sim
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
+	"github.com/etcetera-go/etcetera/etc/internal/instant"
 )
 
 // A nonlinearPlant is integrated from each sample to the next.
@@ -15,7 +15,7 @@ type nonlinearPlant struct {
 	disturbance cetc.Signal
 	box         cetc.Box
 	// steps are the times that are recorded besides the samples.
-	steps grid
+	steps instant.Grid
 	until float64
 	// period is that of a clock, and 0 for a trigger.
 	period float64
@@ -36,11 +36,11 @@ type nonlinearPlant struct {
 
 func newNonlinearPlant(l Loop, loop *cetc.Loop, options Options) (*nonlinearPlant, error) {
 	p := &nonlinearPlant{loop: loop, disturbance: l.Disturbance, box: loop.States(), period: loop.System().Period,
-		steps: newGrid(options.step()), until: options.Until - l.Phase}
+		steps: instant.NewGrid(options.step()), until: options.Until - l.Phase}
 	if l.Disturbance != nil && l.Phase > 0 {
 		p.disturbance = func(t float64) []float64 { return l.Disturbance(t + l.Phase) }
 	}
-	p.Name, p.Left = l.Name, !p.inside(l.Start)
+	p.Name, p.Left = l.Name, !inside(p.box, l.Start)
 	return p, p.take(0, slices.Clone(l.Start))
 }
 
@@ -54,7 +54,7 @@ func (p *nonlinearPlant) integrate(span float64) (*cetc.Trajectory, error) {
 }
 
 func (p *nonlinearPlant) due() (float64, error) {
-	if !before(p.sampled, p.until) {
+	if !instant.Before(p.sampled, p.until) {
 		return math.Inf(1), nil
 	}
 	if p.delayed && p.period > 0 { // a clock keeps its ticks
@@ -72,27 +72,22 @@ func (p *nonlinearPlant) due() (float64, error) {
 	}
 	due := p.sampled + planned.Duration
 	if !planned.Fired {
-		due = p.fired + newGrid(p.loop.Heartbeat()).time(p.beats+1)
+		due = p.fired + instant.NewGrid(p.loop.Heartbeat()).Time(p.beats+1)
 	}
 	p.planned, p.dueAt = planned, due
-	n := len(p.Samples)
-	if !before(p.sampled, due) || n >= zenoSamples && due-p.Samples[n-zenoSamples].Time < zenoShare*p.until {
-		return 0, halt(fmt.Sprintf("the next sample of %s is only %.3g s away, at |x| = %.3g, which looks like Zeno behaviour",
-			p.Name, planned.Duration, norm(p.held)))
-	}
-	return due, nil
+	return due, p.checkZeno(p.sampled, due, p.until)
 }
 
 func (p *nonlinearPlant) checkAfter(t float64) (float64, error) {
 	if p.period == 0 {
 		return 0, nil
 	}
-	ticks := newGrid(p.period)
-	return ticks.time(ticks.count(t) + 1), nil
+	ticks := instant.NewGrid(p.period)
+	return ticks.Time(ticks.Count(t) + 1), nil
 }
 
 func (p *nonlinearPlant) sample(t float64) error {
-	onTime := sameTime(t, p.dueAt)
+	onTime := instant.Same(t, p.dueAt)
 	p.delayed = p.delayed || !onTime
 	path, deadline, err := p.follow(t)
 	if err != nil {
@@ -107,7 +102,7 @@ func (p *nonlinearPlant) sample(t float64) error {
 }
 
 func (p *nonlinearPlant) finish(t float64) error {
-	if !before(p.sampled, t) {
+	if !instant.Before(p.sampled, t) {
 		return nil
 	}
 	path, deadline, err := p.follow(t)
@@ -122,7 +117,7 @@ func (p *nonlinearPlant) finish(t float64) error {
 // follow records the steps and the cost between the last sample and time t. It also
 // returns the time at which the trigger first fired or the heartbeat came, if either did.
 func (p *nonlinearPlant) follow(t float64) (path *cetc.Trajectory, deadline float64, err error) {
-	if path = p.planned; path == nil || before(p.dueAt, t) {
+	if path = p.planned; path == nil || instant.Before(p.dueAt, t) {
 		if path, err = p.integrate(t - p.sampled); err != nil {
 			return nil, 0, err
 		}
@@ -131,11 +126,11 @@ func (p *nonlinearPlant) follow(t float64) (path *cetc.Trajectory, deadline floa
 	if path.Fired {
 		deadline = min(deadline, p.sampled+path.FiredAt)
 	}
-	if before(t, deadline) {
+	if instant.Before(t, deadline) {
 		deadline = math.Inf(1)
 	}
-	for n := p.steps.count(p.sampled) + 1; before(p.steps.time(n), t); n++ {
-		p.point(p.steps.time(n), path.At(p.steps.time(n)-p.sampled))
+	for n := p.steps.Count(p.sampled) + 1; instant.Before(p.steps.Time(n), t); n++ {
+		p.point(p.steps.Time(n), path.At(p.steps.Time(n)-p.sampled))
 	}
 	p.watchBox(path, min(t-p.sampled, path.Duration))
 	p.spent += path.Cost(t - p.sampled)
@@ -148,11 +143,11 @@ func (p *nonlinearPlant) watchBox(path *cetc.Trajectory, span float64) {
 	const looks, halvings = 8, 50
 	for i := 0.0; i < looks && !p.Left; i++ {
 		in, out := span*i/looks, span*(i+1)/looks
-		if p.inside(path.At(out)) {
+		if inside(p.box, path.At(out)) {
 			continue
 		}
 		for range halvings {
-			if middle := (in + out) / 2; p.inside(path.At(middle)) {
+			if middle := (in + out) / 2; inside(p.box, path.At(middle)) {
 				in = middle
 			} else {
 				out = middle
@@ -162,8 +157,8 @@ func (p *nonlinearPlant) watchBox(path *cetc.Trajectory, span float64) {
 	}
 }
 
-func (p *nonlinearPlant) inside(x []float64) bool {
-	for i, side := range p.box {
+func inside(box cetc.Box, x []float64) bool {
+	for i, side := range box {
 		if x[i] < side[0] || x[i] > side[1] {
 			return false
 		}

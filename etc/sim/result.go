@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/etcetera-go/etcetera/etc/internal/instant"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
@@ -37,9 +38,14 @@ type Trace struct {
 	// Times ascends from the phase to the end of the run. It has every sample, every check
 	// of a linear loop, and even steps of a nonlinear one.
 	Times []float64
-	// States has the true state at each of the Times. Held and Inputs have the
-	// held state and the input from that time on. Equal rows may share memory.
+	// States has the plant's true state at each of the Times. Held and Inputs have the
+	// held state and the input that acts from that time on. Equal rows may share memory.
 	States, Held, Inputs [][]float64
+	// Signals has those that only some loops have: the outputs y1… and the held yh1…, the reference
+	// r1…, the controller's states xc1…, and the triggers' eta1….
+	Signals []Signal
+	// Triggers counts them if the loop has several.
+	Triggers int
 	// Samples has those that arrived, but for the one at the phase.
 	Samples []Sample
 	// Lost has the times of the transmissions that did not arrive, and Dropped those of the samples
@@ -54,6 +60,25 @@ type Trace struct {
 	// Cost is the integral of xᵀQx + uᵀRu from the phase to the end of the run, with the
 	// weights of the loop. It is +Inf if it overflows.
 	Cost float64
+}
+
+// A Signal has a value for each of the Times of a trace.
+type Signal struct {
+	Name   string
+	Values []float64
+}
+
+// TriggerTimes returns, for each of a loop's several triggers, the times of its samples.
+func (t Trace) TriggerTimes() (times [][]float64) {
+	for trigger := range t.Triggers {
+		times = append(times, []float64{})
+		for _, s := range t.Samples {
+			if slices.Contains(s.Triggers, trigger) {
+				times[trigger] = append(times[trigger], s.Time)
+			}
+		}
+	}
+	return times
 }
 
 // StateNames returns the names of the states if all loops have the same, or else nil.
@@ -71,6 +96,8 @@ type Sample struct {
 	// Collided is set if the transmission took part in a collision.
 	Collided bool
 	State    []float64
+	// Triggers indexes those whose parts it carries, if the loop has several.
+	Triggers []int
 }
 
 // A Kind says how a sample's time compares with the time at which the loop's own
@@ -162,6 +189,13 @@ func (t Trace) String() string {
 	if n := len(t.Samples); n > 0 {
 		text += fmt.Sprintf(", %.3g s apart on average", (t.Samples[n-1].Time-t.Phase)/float64(n))
 	}
+	var counts []int
+	for _, times := range t.TriggerTimes() {
+		counts = append(counts, len(times))
+	}
+	if counts != nil {
+		text += "; by trigger " + wording.Join(counts, ", ")
+	}
 	if len(t.Lost) > 0 {
 		text += "; " + wording.Grouped(strconv.Itoa(len(t.Lost))) + " lost"
 	}
@@ -218,7 +252,7 @@ func (r *recorder) judge(t, deadline float64) Kind {
 	switch {
 	case math.IsInf(deadline, 1):
 		return Early
-	case before(deadline, t):
+	case instant.Before(deadline, t):
 		r.Missed = append(r.Missed, deadline)
 		return Late
 	}

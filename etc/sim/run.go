@@ -9,6 +9,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/instant"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/progress"
@@ -70,12 +71,14 @@ func Run(ctx context.Context, loops []Loop, options Options) (*Result, error) {
 	}
 	r := &runner{options: options, bus: bus{channels: result.Channels, arbitration: result.OnCollision, loss: options.Loss}, warnings: mismatches(loops, options), stage: progress.Start(ctx, "simulating", progressSteps)}
 	defer r.stage.Finish()
-	if err := r.start(loops); err != nil {
+	if err := r.start(ctx, loops); err != nil {
 		return nil, err
 	}
 	if err := r.run(ctx); err != nil {
 		reason, halted := errors.AsType[halt](err)
-		if !halted {
+		if interrupted := parallel.Interrupted(ctx); reason == errOutOfTime && interrupted != nil {
+			return nil, interrupted
+		} else if !halted {
 			return nil, err
 		}
 		result.Until = r.now
@@ -89,19 +92,26 @@ func Run(ctx context.Context, loops []Loop, options Options) (*Result, error) {
 	return result, nil
 }
 
-func (r *runner) start(loops []Loop) error {
+func (r *runner) start(ctx context.Context, loops []Loop) error {
 	for i, l := range loops {
 		s := &station{phase: l.Phase, hold: l.Hold, losses: rand.New(rand.NewPCG(r.options.Seed, uint64(i)))}
-		var err error
-		if linear, ok := l.Plant.(*petc.Loop); ok {
+		system, err := equations(l.Plant)
+		if err != nil {
+			return fmt.Errorf("%s: %w", l.Name, err)
+		}
+		linear, isLinear := l.Plant.(*petc.Loop)
+		switch {
+		case system != nil:
+			s.plant, err = newGeneralPlant(ctx, l, i, system, r.options)
+		case isLinear:
 			s.plant, err = newLinearPlant(l, linear)
-			if r.options.Scheduler == nil { // a scheduler has its loops' warnings
-				for _, warning := range linear.Warnings() {
-					r.warnings = append(r.warnings, l.Name+": "+warning)
-				}
-			}
-		} else {
+		default:
 			s.plant, err = newNonlinearPlant(l, l.Plant.(*cetc.Loop), r.options)
+		}
+		if r.options.Scheduler == nil { // a scheduler has its loops' warnings
+			for _, warning := range linear.Warnings() {
+				r.warnings = append(r.warnings, l.Name+": "+warning)
+			}
 		}
 		if err != nil {
 			return s.blame(err)
@@ -134,7 +144,7 @@ func (r *runner) drive(ctx context.Context, by sampler) error {
 	sample := func(loop int) error { return r.stations[loop].blame(r.stations[loop].sample(by.clock(loop, r.now))) }
 	for {
 		next := min(by.next(), r.nextGrant())
-		if math.IsInf(next, 1) || before(r.options.Until, next) {
+		if math.IsInf(next, 1) || instant.Before(r.options.Until, next) {
 			return nil
 		}
 		if err := r.advance(ctx, next); err != nil {
@@ -160,7 +170,7 @@ func (r *runner) advance(ctx context.Context, t float64) error {
 		return err
 	}
 	if ctx.Err() != nil {
-		return halt("the time limit has passed")
+		return errOutOfTime
 	}
 	points := 0
 	for _, s := range r.stations {
@@ -180,7 +190,7 @@ func (r *runner) advance(ctx context.Context, t float64) error {
 func (r *runner) finish(t float64) ([]Trace, error) {
 	traces := make([]Trace, len(r.stations))
 	for i, s := range r.stations {
-		if before(s.phase, t) {
+		if instant.Before(s.phase, t) {
 			if err := s.finish(t - s.phase); err != nil {
 				return nil, s.blame(err)
 			}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/etcetera-go/etcetera/etc/internal/instant"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )
 
@@ -49,7 +50,7 @@ func (t *triggers) next() float64 {
 }
 
 func (t *triggers) isDue(loop int, now float64) bool {
-	return !math.IsInf(t.due[loop], 1) && sameTime(t.stations[loop].onBus(t.due[loop]), now)
+	return !math.IsInf(t.due[loop], 1) && instant.Same(t.stations[loop].onBus(t.due[loop]), now)
 }
 
 func (t *triggers) requests(now float64) (loops []int) {
@@ -92,24 +93,28 @@ type dispatcher struct {
 	stations []*station
 	stepper  *sched.Stepper
 	states   [][]float64
-	ticks    grid
+	ticks    instant.Grid
 	done     int
 }
 
 func newDispatcher(stations []*station, options Options) (*dispatcher, error) {
-	d := &dispatcher{stations: stations, ticks: newGrid(options.Scheduler.Tick())}
+	d := &dispatcher{stations: stations, ticks: instant.NewGrid(options.Scheduler.Tick())}
 	for _, s := range stations {
-		d.states = append(d.states, s.trace().States[0]) // as the user gave it, since an error names it
+		state := s.trace().States[0] // as the user gave it, since an error names it
+		if _, general := s.plant.(*generalPlant); general {
+			state = s.measured()
+		}
+		d.states = append(d.states, state)
 	}
 	var err error
 	d.stepper, err = options.Scheduler.Start(d.states, options.Policy)
 	return d, err
 }
 
-func (d *dispatcher) next() float64 { return d.ticks.time(d.done + 1) }
+func (d *dispatcher) next() float64 { return d.ticks.Time(d.done + 1) }
 
 func (d *dispatcher) requests(now float64) []int {
-	if !sameTime(now, d.next()) {
+	if !instant.Same(now, d.next()) {
 		return nil
 	}
 	return d.stepper.Next()
@@ -118,7 +123,7 @@ func (d *dispatcher) requests(now float64) []int {
 func (d *dispatcher) clock(loop int, now float64) float64 { return now - d.stations[loop].phase }
 
 func (d *dispatcher) served(now float64, requests, arrived []int) error {
-	if !sameTime(now, d.next()) {
+	if !instant.Same(now, d.next()) {
 		return nil
 	}
 	for _, i := range requests {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -12,6 +13,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/format/saved"
+	"github.com/etcetera-go/etcetera/etc/internal/instant"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
@@ -31,14 +33,15 @@ type Loop struct {
 	// Plant need not be the loop that a scheduler or a strategy was made for, if it
 	// has that loop's size and period. The run then shows what the mismatch does.
 	Plant Plant
-	// Start is the state at the phase.
+	// Start is the plant's state at the phase, with the rest 0, or the whole state: the plant's, the
+	// controller's or the observer's, and then, with a delay, the input that acts.
 	Start []float64
 	// Phase is the time at which the loop starts with a fresh sample, and from which its checks
 	// are counted. Under a scheduler, 0 means the scheduler's.
 	Phase float64
 	// Hold, unless it is 0, takes the place of the options' for this loop.
 	Hold float64
-	// Disturbance drives a nonlinear loop. If it is nil, each disturbance stays at
+	// Disturbance drives a loop that has a box of them. If it is nil, each stays at
 	// the centre of its box.
 	Disturbance cetc.Signal
 	// Strategy, if it is set, chooses the samples of a linear loop.
@@ -62,10 +65,10 @@ type Options struct {
 	// OnCollision is Ignore if empty.
 	OnCollision Arbitration
 	// Loss is the probability that a transmission does not arrive, though it takes its channel.
-	// Seed decides which do not.
+	// Seed decides which do not, and the noise of each measurement, which is uniform in its interval.
 	Loss float64
 	Seed uint64
-	// Step is the time between the recorded points of a nonlinear loop. It has no
+	// Step is the time between the recorded points of a loop that is nonlinear or has no checks. It has no
 	// bearing on accuracy. 0 means Until/2000.
 	Step float64
 }
@@ -163,15 +166,14 @@ func bare(plant Plant) Plant {
 }
 
 func (l Loop) check() error {
-	linear, isLinear := l.Plant.(*petc.Loop)
+	plant, whole, disturbances := sizes(l.Plant)
 	switch {
 	case l.Plant == nil:
 		return badinput.Errorf("%s needs a plant: a linear or nonlinear loop, or its traffic model", l.Name)
-	case isLinear && linear.Q(1) == nil:
-		return badinput.Errorf("%s: a simulation takes a linear loop only under state feedback, with periodic checks of one quadratic form", l.Name)
-	case len(l.Start) != l.Plant.Dim():
-		return badinput.Fieldf("x0", "%s has %s, but its starting state has %s",
-			l.Name, wording.Count(l.Plant.Dim(), "state"), wording.Count(len(l.Start), "number"))
+	case len(l.Start) != plant && plant == whole:
+		return badinput.Fieldf("x0", "%s has %s, but its starting state has %s", l.Name, wording.Count(plant, "state"), wording.Count(len(l.Start), "number"))
+	case len(l.Start) != plant && len(l.Start) != whole:
+		return badinput.Fieldf("x0", "%s starts from %s for its plant, or %d for its whole state, but not from %d", l.Name, wording.Count(plant, "number"), whole, len(l.Start))
 	case !dense.Finite(l.Start...):
 		return badinput.Fieldf("x0", "the starting state %v of %s is not finite", l.Start, l.Name)
 	case !(l.Phase >= 0 && l.Phase < math.Inf(1)):
@@ -182,15 +184,29 @@ func (l Loop) check() error {
 		return badinput.Fieldf("strategy", "a strategy needs a linear loop of the size and period that it was made for, "+
 			"which %s is not", l.Name)
 	}
-	if loop, ok := l.Plant.(*cetc.Loop); l.Disturbance != nil && (!ok || len(loop.Disturbances()) == 0) {
+	if l.Disturbance != nil && disturbances == 0 {
 		return badinput.Fieldf("disturbance", "%s has no disturbance for a signal to drive", l.Name)
 	}
 	return nil
 }
 
+// sizes counts the states of a bare plant, those of its whole loop, and its disturbances.
+func sizes(plant Plant) (states, whole, disturbances int) {
+	switch p := plant.(type) {
+	case *petc.Loop:
+		return p.A().RawMatrix().Rows, p.Dim(), len(p.System().Disturbances)
+	case *cetc.Loop:
+		if whole = p.Dim(); p.Equations() != nil {
+			whole = p.Equations().Dim()
+		}
+		return p.Dim(), whole, len(p.Disturbances())
+	}
+	return 0, 0, 0
+}
+
 // alike reports whether what was made for one plant can be applied to the other.
 func alike(a, b Plant) bool {
-	return b != nil && a.Dim() == b.Dim() && samePeriod(period(a), period(b))
+	return b != nil && a.Dim() == b.Dim() && instant.SamePeriod(period(a), period(b))
 }
 
 // mismatches warns of plants that differ from those that their samples are chosen for.
@@ -208,12 +224,21 @@ func mismatches(loops []Loop, options Options) (warnings []string) {
 
 // same reports whether two plants that are alike are one loop, to within rounding.
 func same(a, b Plant) bool {
+	if reflect.TypeOf(a) != reflect.TypeOf(b) {
+		return false
+	}
 	if first, nonlinear := a.(*cetc.Loop); nonlinear {
 		s, t := first.System(), b.(*cetc.Loop).System()
 		s.StateCost, s.InputCost = t.StateCost, t.InputCost // they change no sample
 		return saved.Digest(s) == saved.Digest(t)
 	}
 	first, second := a.(*petc.Loop), b.(*petc.Loop)
+	if first.Q(1) == nil || second.Q(1) == nil {
+		s, t := first.System(), second.System()
+		s.StateCost, s.InputCost = t.StateCost, t.InputCost
+		reweighed, err := petc.NewLoop(s)
+		return first.Equal(second) || err == nil && reweighed.Equal(second)
+	}
 	equal := func(a, b *mat.Dense) bool { return mat.EqualApprox(a, b, 1e-12) }
 	for k := 1; k <= first.MaxChecks() && k <= second.MaxChecks(); k++ {
 		if !equal(first.Q(k), second.Q(k)) {
@@ -223,20 +248,28 @@ func same(a, b Plant) bool {
 	return first.MaxChecks() == second.MaxChecks() && equal(first.A(), second.A()) && equal(first.B(), second.B()) && equal(first.K(), second.K())
 }
 
-// period returns the time between a plant's checks, which is 0 for a nonlinear one.
+// period returns the time between a plant's checks, which is 0 if it has none.
 func period(plant Plant) float64 {
 	if loop, ok := plant.(*petc.Loop); ok {
 		return loop.Period()
+	} else if loop, ok := plant.(*cetc.Loop); ok {
+		return loop.System().CheckPeriod
 	}
 	return 0
 }
 
+// recordingStep returns the time between the loop's recorded points, besides its samples.
+func (l Loop) recordingStep(options Options) float64 {
+	if loop, nonlinear := l.Plant.(*cetc.Loop); nonlinear && !loop.System().Discrete {
+		return options.step()
+	}
+	return cmp.Or(period(l.Plant), options.step())
+}
+
 // leastPoints returns a number of points that the loop's trace will have at least.
 func (l Loop) leastPoints(options Options) float64 {
-	if loop, ok := l.Plant.(*cetc.Loop); ok {
-		return options.Until / min(options.step(), loop.Heartbeat())
-	}
-	return options.Until / period(l.Plant)
+	heartbeat := l.Plant.(interface{ Heartbeat() float64 }).Heartbeat()
+	return options.Until / min(l.recordingStep(options), cmp.Or(period(l.Plant), heartbeat))
 }
 
 // checkScheduler also gives the loops its phases.
@@ -252,7 +285,7 @@ func checkScheduler(loops []Loop, options Options) error {
 		if !alike(l.Plant, bare(models[i])) {
 			return badinput.Errorf("%s differs in kind, size or period from the scheduler's loop %d", l.Name, i+1)
 		}
-		if loops[i].Phase = phases[i]; l.Phase != 0 && !sameTime(l.Phase, phases[i]) {
+		if loops[i].Phase = phases[i]; l.Phase != 0 && !instant.Same(l.Phase, phases[i]) {
 			return badinput.Fieldf("phases", "%s has the phase %v s, but the scheduler was made for %v s", l.Name, l.Phase, phases[i])
 		}
 	}
@@ -267,7 +300,7 @@ func checkScheduler(loops []Loop, options Options) error {
 func channelRules(loops []Loop, options Options) (channels int, err error) {
 	if s := options.Scheduler; s != nil {
 		for i, ticks := range s.Holds() {
-			loops[i].Hold = cmp.Or(loops[i].Hold, options.Hold, newGrid(s.Tick()).time(ticks))
+			loops[i].Hold = cmp.Or(loops[i].Hold, options.Hold, instant.NewGrid(s.Tick()).Time(ticks))
 		}
 		return cmp.Or(options.Channels, s.Channels()), nil
 	}
@@ -288,7 +321,7 @@ func defaultHold(loops []Loop, options Options) (float64, error) {
 	var periods, phases []float64
 	for _, l := range loops {
 		if loop, nonlinear := l.Plant.(*cetc.Loop); nonlinear {
-			periods = append(periods, loop.System().Period)
+			periods = append(periods, cmp.Or(period(loop), loop.System().Period))
 		} else {
 			periods = append(periods, period(l.Plant))
 		}
@@ -298,11 +331,11 @@ func defaultHold(loops []Loop, options Options) (float64, error) {
 	}
 	switch {
 	case len(loops) == 1 && periods[0] == 0 && options.Loss > 0:
-		return 0, badinput.Fieldf("hold", "a nonlinear loop sends a lost sample again after one holding time, so it needs one")
+		return 0, badinput.Fieldf("hold", "a loop with no checks sends a lost sample again after one holding time, so it needs one")
 	case len(loops) == 1:
 		return periods[0], nil
 	case slices.Contains(periods, 0):
-		return 0, badinput.Fieldf("hold", "a nonlinear loop samples at any time, so counting its collisions needs a holding time")
+		return 0, badinput.Fieldf("hold", "a loop with no checks samples at any time, so counting its collisions needs a holding time")
 	}
 	hold, err := sched.CommonTick(append(periods, phases...)...)
 	if err != nil && phases != nil {

@@ -60,7 +60,7 @@ integral of x'Qx + u'Ru over the run, with the weights of its file's
 	flags.StringVar(&f.disturbance, "disturbance", "", "the disturbances as `expressions` in t, with , within a loop and ; between loops")
 	flags.StringVar(&f.csv, "csv", "", "write the states and inputs to `FILE`")
 	f.period.register(cmd)
-	f.register(cmd, "pick safe actions at random from seed `N` (default: sample as late as possible); with --loss, seed only the losses")
+	f.register(cmd, "seed the noise with `N`, and the losses of --loss or else a random pick of safe actions (default: sample as late as possible)")
 	cobra.CheckErr(cmp.Or(cmd.MarkFlagRequired("x0"), cmd.MarkFlagRequired("until")))
 	return cmd
 }
@@ -69,7 +69,7 @@ integral of x'Qx + u'Ru over the run, with the weights of its file's
 func (f *simulateFlags) validate(cmd *cobra.Command, files []string) error {
 	kind, idle := f.idle(files)
 	var seed []string
-	if !cmd.Flags().Changed("loss") {
+	if cmd.Flags().Changed("seed") && !cmd.Flags().Changed("loss") && !noisy(cmd, files) {
 		seed = []string{"seed"}
 	}
 	switch {
@@ -86,6 +86,20 @@ func (f *simulateFlags) validate(cmd *cobra.Command, files []string) error {
 		return err
 	}
 	return checkOutputs(append([]string{f.scheduler, f.strategy}, files...), f.csv)
+}
+
+// noisy reports whether any of the files gives its loop noise. One that does not load is refused later.
+func noisy(cmd *cobra.Command, files []string) bool {
+	settings, _ := cmd.Flags().GetStringArray("set")
+	loops, _ := etc.LoadAll(files, settings...)
+	return slices.ContainsFunc(loops, func(loop etc.Loop) bool {
+		if linear, ok := loop.(etc.LinearLoop); ok {
+			checked, _ := linear.Loop()
+			return checked.System().Noise != nil
+		}
+		checked, _ := loop.(etc.NonlinearLoop).Loop()
+		return checked.System().Noise != nil
+	})
 }
 
 func (f *simulateFlags) run(cmd *cobra.Command, files []string) error {

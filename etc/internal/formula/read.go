@@ -145,6 +145,19 @@ func (s *Scope) equation(text string, rule func(*parser) *item) (e Equation, err
 	return e, nil
 }
 
+// Substitute returns a text with some matrices written out in place of their names.
+func Substitute(text string, values map[string]*mat.Dense) string {
+	var b strings.Builder
+	done := 0
+	for t := scan(text, 0); t.kind != endToken; t = scan(text, t.end()) {
+		if m := values[t.text]; t.kind == nameToken && m != nil {
+			b.WriteString(text[done:t.at] + "(+" + Write(m, -1) + ")")
+			done = t.end()
+		}
+	}
+	return b.String() + text[done:]
+}
+
 // Write returns a matrix in the language, to so many digits, or exactly for −1.
 func Write(m mat.Matrix, digits int) string {
 	rows, cols := m.Dims()

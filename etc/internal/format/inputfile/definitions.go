@@ -271,3 +271,13 @@ func Mentioned(scope *formula.Scope, formulas ...string) (map[string]*mat.Dense,
 	}
 	return values, nil
 }
+
+// Substituted returns some formulas with the value of each definition and offer in place of its name.
+func Substituted(scope *formula.Scope, formulas []string) ([]string, error) {
+	values, err := Mentioned(scope, formulas...)
+	texts := make([]string, len(formulas))
+	for i, text := range formulas {
+		texts[i] = formula.Substitute(text, values)
+	}
+	return texts, err
+}

@@ -52,7 +52,7 @@ var (
 	// operandsOnTwoLines matches a line break with no operator on either side.
 	operandsOnTwoLines = lazy.Regexp(`[\pL\d)\]] *\n\s*([\pL\d(])`)
 	// joiningWord matches the words that are operators.
-	joiningWord  = lazy.Regexp(`\b(or|and)\b`)
+	joiningWord  = lazy.Regexp(`\b(or|and|when)\b`)
 	lineBreak    = lazy.Regexp(` *(\.\.\.|\\)? *\n\s*`)
 	superscripts = lazy.Regexp(`⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+`)
 
@@ -114,10 +114,10 @@ func condition(s span, loop kind) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if len(parts) > 1 {
-		return "", s.errorf(`a trigger is one expression, not %d; write it as in "%s"`, len(parts), keyTrigger.example(loop))
+	if len(parts) > 1 && !slices.Contains(slices.Collect(formula.Names(s.String())), "when") {
+		return "", s.errorf(`a trigger is one expression, not %d; write it as in "%s", or several as in "x1 when …, x2 when …"`, len(parts), keyTrigger.example(loop))
 	}
-	return parts[0], nil
+	return strings.Join(parts, ", "), nil
 }
 
 func checkExpressions(s span) error {

@@ -10,6 +10,7 @@ package inputfile
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -129,6 +130,14 @@ func (f *File) hasSignals(s span) bool {
 	return false
 }
 
+// mentions reports whether a value has a name of some form that is no parameter.
+func (f *File) mentions(s span, form *regexp.Regexp) bool {
+	return slices.ContainsFunc(slices.Collect(formula.Names(s.String())), func(name string) bool { return form.MatchString(name) && !f.Definitions.Has(name) })
+}
+
+// controllerSignal matches what a controller may see besides the state.
+var controllerSignal = lazy.Regexp(`^((y|yh|xc|r)([1-9]\d*)?|t)$`)
+
 var otherSignal = lazy.Regexp(`^(d[1-9]\d*|w1)$`)
 
 // hasMatrices reports whether dynamics without signals are A and B, and no mistyped expressions.
@@ -137,12 +146,16 @@ func (f *File) hasMatrices(s span) bool {
 	return strings.Contains(s.String(), "[") || !slices.ContainsFunc(names, func(name string) bool { return !f.Definitions.Has(name) && name != "eye" && name != "zeros" })
 }
 
-// isLifted reports whether the file has a linear controller, and a key that only the proofs for
+// isLifted reports whether the file has a linear output and controller, and a key that only the proofs for
 // linear loops take. A box then does not make A*x + B*u nonlinear.
 func (f *File) isLifted() bool {
-	controller := f.value(keyController)
-	return slices.ContainsFunc([]*key{keyTime, keyOutput, keyObserver, keyDelay, keyPeriod, keyDwell, keyEta, keyInlet, keyNoise}, f.has) &&
-		(!f.hasSignals(controller) || f.factors(controller, linearFeedback()) != nil)
+	return slices.ContainsFunc([]*key{keyTime, keyOutput, keyObserver, keyDelay, keyPeriod, keyDwell, keyEta, keyInlet, keyNoise, keyReference}, f.has) &&
+		f.isMatrix(f.value(keyOutput)) && f.isMatrix(f.value(keyController))
+}
+
+// isMatrix reports whether a value is matrices, or one times a signal.
+func (f *File) isMatrix(s span) bool {
+	return s.empty() || !f.hasSignals(s) && !f.mentions(s, controllerSignal()) || f.factors(s, linearFeedback()) != nil
 }
 
 // checkKeys finds the kind of loop, and the keys that are out of place or missing.

@@ -31,16 +31,17 @@ var (
 	keyNamedStates = &key{name: "States", optional: true, colon: true, linear: "angle, speed", nonlinear: "angle, speed", fields: []string{"names"}}
 	keyCost        = &key{name: "Cost", optional: true, linear: "[1 0; 0 1], [0.1]", nonlinear: "[1 0; 0 1], [0.1]"}
 
-	keyTime     = &key{name: "Time", optional: true, colon: true, linear: "discrete", instead: asMatrices}
-	keyOutput   = &key{name: "Output", optional: true, colon: true, linear: "[1 0]", fields: []string{"C"}, instead: asMatrices}
-	keyObserver = &key{name: "Observer", optional: true, colon: true, linear: "[2; 1]", instead: asMatrices}
-	keyDelay    = &key{name: "Delay", optional: true, colon: true, linear: "0.02", instead: asMatrices}
-	keyPeriod   = &key{name: "Triggering Sampling Time", optional: true, linear: "0.01", fields: []string{"period"}, instead: asMatrices}
-	keyDwell    = &key{name: "Triggering Dwell Time", optional: true, linear: "0.05", fields: []string{"dwell"}, instead: asMatrices}
-	keyEta      = &key{name: "Trigger Dynamics", optional: true, linear: "-eta + 0.01*norm(x)^2 - norm(e)^2", instead: asMatrices}
-	keyInlet    = &key{name: "Disturbance Input", optional: true, linear: "[0; 1]", fields: []string{"E"}, instead: asMatrices}
-	keyNoise    = &key{name: "Hyperbox Noise", optional: true, linear: "[-0.01 0.01], [-0.01 0.01]", fields: []string{"noise"}, instead: asMatrices}
-	keyLyapunov = &key{name: "Lyapunov Function", optional: true, linear: "[1 0; 0 1]", fields: []string{"lyapunov"}, instead: "remove it"}
+	keyTime      = &key{name: "Time", optional: true, colon: true, linear: "discrete", nonlinear: "discrete"}
+	keyOutput    = &key{name: "Output", optional: true, colon: true, linear: "[1 0]", nonlinear: "sin(x1)", fields: []string{"C"}}
+	keyObserver  = &key{name: "Observer", optional: true, colon: true, linear: "[2; 1]", nonlinear: "[2; 1]"}
+	keyDelay     = &key{name: "Delay", optional: true, colon: true, linear: "0.02", nonlinear: "0.02"}
+	keyPeriod    = &key{name: "Triggering Sampling Time", optional: true, linear: "0.01", nonlinear: "0.01", fields: []string{"period"}}
+	keyDwell     = &key{name: "Triggering Dwell Time", optional: true, linear: "0.05", nonlinear: "0.05", fields: []string{"dwell"}}
+	keyEta       = &key{name: "Trigger Dynamics", optional: true, linear: "-eta + 0.01*norm(x)^2 - norm(e)^2", nonlinear: "-eta + 0.01*norm(x)^2 - norm(e)^2"}
+	keyInlet     = &key{name: "Disturbance Input", optional: true, linear: "[0; 1]", nonlinear: "[0; 1]", fields: []string{"E"}}
+	keyNoise     = &key{name: "Hyperbox Noise", optional: true, linear: "[-0.01 0.01], [-0.01 0.01]", nonlinear: "[-0.01 0.01], [-0.01 0.01]", fields: []string{"noise"}}
+	keyReference = &key{name: "Reference Signal", optional: true, linear: "sin(t), cos(t)", nonlinear: "sin(t), cos(t)"}
+	keyLyapunov  = &key{name: "Lyapunov Function", optional: true, linear: "[1 0; 0 1]", fields: []string{"lyapunov"}, instead: "remove it"}
 
 	keyBox          = &key{name: "Hyperbox States", linear: "[-2 2], [-2 2]", nonlinear: "[-2 2], [-2 2]", fields: []string{"states"}}
 	keyDisturbances = &key{name: "Hyperbox Disturbances", optional: true, linear: "[-0.1 0.1]", nonlinear: "[-0.1 0.1]", fields: []string{"disturbances"}}
@@ -56,12 +57,10 @@ var (
 	// keys are in the order of reading, in which each value can use the matrices before it.
 	keys = []*key{
 		keyData, keyParameters, keyNamedStates, keyBox, keyTime, keyDynamics, keyOutput, keyInlet, keyController, keyObserver,
-		keyLyapunov, keyPeriod, keyHeartbeat, keyDelay, keyDwell, keyEta, keyTrigger, keyCost, keyDisturbances, keyNoise,
+		keyLyapunov, keyPeriod, keyHeartbeat, keyDelay, keyDwell, keyReference, keyEta, keyTrigger, keyCost, keyDisturbances, keyNoise,
 		keyGrid, keyDegree, keySolverOptions, keyAbstractionOptions,
 	}
 )
-
-const asMatrices = `remove it, or write a linear plant as "Dynamics: A, B"`
 
 const asExpressions = "remove it, or write the dynamics as expressions in x1, x2, …"
 

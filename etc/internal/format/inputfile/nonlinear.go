@@ -6,6 +6,7 @@ import "time"
 // parsed, nor the lengths of the lists compared.
 type Nonlinear struct {
 	Dynamics   []string
+	Output     []string
 	Controller []string
 	Trigger    string
 	Degree     *float64 // of homogeneity, or nil
@@ -94,7 +95,9 @@ func (r *Reading) readNonlinear(k *key, v value) (err error) {
 			loop.Dynamics, err = []string{plainExpression(v.String())}, nil
 		}
 	case keyController:
-		loop.Controller, err = controller(v.span, r.file.hasSignals(v.span))
+		loop.Controller, err = controller(v.span, r.file.hasSignals(v.span) || r.file.mentions(v.span, controllerSignal()))
+	case keyOutput:
+		loop.Output, err = controller(v.span, r.file.hasSignals(v.span))
 	case keyTrigger:
 		loop.Trigger, err = condition(v.span, nonlinear)
 	case keyHeartbeat:

@@ -15,8 +15,9 @@ type Parts struct {
 	Ac, Bc, Cc, Dc       *mat.Dense
 	Observer, E          *mat.Dense
 	Period, Delay, Dwell float64 // in seconds
-	// Eta has the derivatives of the trigger's own states, not yet parsed.
-	Eta []string
+	// Eta has the derivatives of the trigger's own states, and Reference expressions in t. They
+	// have not been parsed.
+	Eta, Reference []string
 	// States, Disturbances and Noise have each interval with its lower end first.
 	States, Disturbances, Noise [][2]float64
 	Grid                        []int // positive
@@ -43,6 +44,8 @@ func (r *Reading) readPart(k *key, v value) (known bool, err error) {
 		p.Dwell, err = wait(v)
 	case keyEta:
 		p.Eta, err = expressions(v.span)
+	case keyReference:
+		p.Reference, err = expressions(v.span)
 	case keyBox:
 		p.States, err = boxes(v)
 	case keyDisturbances:
@@ -73,7 +76,7 @@ func wait(v value) (float64, error) {
 // Four plain numbers have it only if they cannot be a gain.
 func (r *Reading) readDynamicController(v value) (dynamic bool, err error) {
 	parts, err := v.split(",")
-	if err != nil || len(parts) < 2 || r.file.hasSignals(v.span) {
+	if err != nil || len(parts) < 2 || r.file.hasSignals(v.span) || r.file.mentions(v.span, controllerSignal()) {
 		return false, nil
 	}
 	if r.Linear == nil {

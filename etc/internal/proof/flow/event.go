@@ -1,7 +1,5 @@
 package flow
 
-import "github.com/etcetera-go/etcetera/etc/internal/proof/interval"
-
 const (
 	// shortestStretch is the share of a step below which only its end is tested.
 	shortestStretch = 0x1p-20
@@ -11,19 +9,18 @@ const (
 	maxProbes = 2000
 )
 
-func (m *Simulator) triggerAt(s segment, u float64) float64 {
+func (m *Simulator) triggerAt(s Segment, u float64) float64 {
 	for i := range s.terms {
-		m.trigger.In[m.layout.Moved(i)] = s.at(i, u)
+		m.trigger.In[m.layout.Moved(i)] = s.At(i, u)
 	}
 	m.trigger.Rerun()
 	return *m.trigger.Out(0)
 }
 
 // silent reports whether the trigger is negative on a whole stretch of a step.
-func (m *Simulator) silent(s segment, u0, u1 float64) bool {
+func (m *Simulator) silent(s Segment, u0, u1 float64) bool {
 	for i := range s.terms {
-		a, b, sag := s.at(i, u0), s.at(i, u1), s.bend(i)*(u1-u0)*(u1-u0)/8
-		m.filter.In[m.layout.Moved(i)] = interval.Interval{Lo: min(a, b) - sag, Hi: max(a, b) + sag}
+		m.filter.In[m.layout.Moved(i)] = s.Hull(i, u0, u1)
 	}
 	m.filter.Rerun()
 	return m.filter.Out(0).Hi < 0
@@ -32,7 +29,7 @@ func (m *Simulator) silent(s segment, u0, u1 float64) bool {
 // firstCrossing returns the first u after u0, up to u1, at which the trigger is not
 // negative. It skips a stretch only if interval arithmetic clears all of it, so
 // it also finds a trigger that crosses zero and comes back within a step.
-func (m *Simulator) firstCrossing(s segment, u0, u1 float64) (float64, bool) {
+func (m *Simulator) firstCrossing(s Segment, u0, u1 float64) (float64, bool) {
 	if m.silent(s, u0, u1) {
 		return 0, false
 	}

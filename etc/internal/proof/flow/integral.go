@@ -20,7 +20,7 @@ func (p *Path) Integral(f func(x []float64) float64, t float64) (sum float64) {
 		}
 		for k, node := range gaussNodes {
 			for i := range x {
-				x[i] = p.radius * (p.held[i] + s.at(i, node*span/s.h))
+				x[i] = p.radius * (p.held[i] + s.At(i, node*span/s.h))
 			}
 			sum += span * gaussWeights[k] * f(x)
 		}

@@ -59,7 +59,7 @@ type Path struct {
 	FiredAt  float64
 	radius   float64 // of the radial form, a power of two; 1 in the plain form
 	held     []float64
-	segments []segment
+	segments []Segment
 }
 
 // At returns the state at a time, which is clamped to the run.
@@ -69,7 +69,7 @@ func (p *Path) At(t float64) []float64 {
 	s := p.segments[k]
 	x := make([]float64, len(p.held))
 	for i := range x {
-		x[i] = p.radius * (p.held[i] + s.at(i, (t-s.start)/s.h))
+		x[i] = p.radius * (p.held[i] + s.At(i, (t-s.start)/s.h))
 	}
 	if p.radius < 1 && largest(x) < atRest {
 		clear(x)
@@ -91,6 +91,7 @@ func divided(x []float64, by float64) []float64 {
 type Simulator struct {
 	// Work counts the steps of all runs so far, and their search for the trigger.
 	Work int
+	*Stepper
 
 	system         *System
 	layout         Layout
@@ -98,19 +99,12 @@ type Simulator struct {
 	field, trigger *expr.Machine[float64]
 	filter         *expr.Machine[interval.Interval] // the trigger, on a stretch of a step
 	signal         func(t float64, d []float64)
-	stages         [7][]float64
-	y, next        []float64
 	probes         int // left for the current step
 }
 
 // NewSimulator returns a simulator of the system.
 func (s *System) NewSimulator() *Simulator {
-	m := &Simulator{system: s, layout: s.Layout}
-	m.y, m.next = make([]float64, s.States), make([]float64, s.States)
-	for k := range m.stages {
-		m.stages[k] = make([]float64, s.States)
-	}
-	return m
+	return &Simulator{system: s, layout: s.Layout, Stepper: NewStepper(s.States)}
 }
 
 // use sets the machines to a form and its radius.
@@ -156,7 +150,7 @@ func (m *Simulator) integrate(run Run, f *form, radius float64) (*Path, error) {
 	path := &Path{radius: radius, held: run.Held, Fired: m.triggerOf(run.From, run.Held) >= 0}
 	m.begin(run)
 	if path.Fired && !run.Forced {
-		path.segments = []segment{m.standstill()}
+		path.segments = []Segment{m.standstill()}
 		return path, nil
 	}
 	longest := run.Until
@@ -182,46 +176,53 @@ func (m *Simulator) integrate(run Run, f *form, radius float64) (*Path, error) {
 		} else if shortest || strays > maxStrays {
 			return path, ErrEscapes
 		}
-		h = max(h*stepFactor(excess), run.Until*0x1p-47)
+		h = max(h*StepFactor(excess), run.Until*0x1p-47)
 	}
 	return path, nil
 }
 
 // barelyMoved tells a step over a jump from one over a pole.
 func (m *Simulator) barelyMoved() bool {
-	for i, y := range m.y {
-		if !(math.Abs(m.next[i]-y) <= 1e-6*(math.Abs(y)+m.system.states[i].Width())) {
+	for i, y := range m.Y {
+		if !(math.Abs(m.Next[i]-y) <= 1e-6*(math.Abs(y)+m.system.states[i].Width())) {
 			return false
 		}
 	}
 	return true
 }
 
-func stepFactor(excess float64) float64 {
-	if math.IsNaN(excess) {
-		return 0.2
+// attempt computes a step, and returns its error as a multiple of what is allowed.
+func (m *Simulator) attempt(t, h float64) float64 {
+	m.Attempt(t, h)
+	size, excess := max(largest(m.Y), largest(m.Next)), 0.0
+	for i, y := range m.Y {
+		// Rounding in the state p + y puts a floor under the error.
+		allowed := accuracy*max(math.Abs(y), math.Abs(m.Next[i]), size/1024) + 0x1p-53*math.Abs(m.field.In[i]) + 0x1p-1000
+		excess = max(excess, m.Error(i, h)/allowed)
 	}
-	return min(max(0.9*math.Pow(excess, -0.2), 0.2), 5)
+	if size > math.MaxFloat64 {
+		return math.NaN()
+	}
+	return excess
 }
 
 func (m *Simulator) begin(run Run) {
 	m.signal = run.Signal
 	for i, p := range run.Held {
-		m.field.In[i], m.filter.In[i], m.y[i] = p, interval.Point(p), run.From[i]-p
+		m.field.In[i], m.filter.In[i], m.Y[i] = p, interval.Point(p), run.From[i]-p
 	}
 	m.filter.Hold()
-	m.rate(0, m.y, m.stages[0])
+	m.Begin(m.rate, 0)
 }
 
 // record adds an accepted step to the path, and reports whether the run ends in it.
 func (m *Simulator) record(path *Path, run Run, t, h float64) (bool, error) {
-	s := m.interpolate(t, h)
+	s := m.Interpolate(t, h)
 	path.segments = append(path.segments, s)
 	if path.Duration = t + h; h >= run.Until-t {
 		path.Duration = run.Until
 	}
-	copy(m.y, m.next)
-	copy(m.stages[0], m.stages[6])
+	m.Accept()
 	if path.Fired {
 		return false, nil
 	}
