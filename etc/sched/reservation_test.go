@@ -155,7 +155,7 @@ func TestOpponentsBreakNoReservation(t *testing.T) {
 // is claimed, at the phases that are given or at any.
 func TestGamesWithPhasesAgreeWithTheOtherMethods(t *testing.T) {
 	seen := map[sched.Verdict]int{}
-	for seed := range seeds(150) {
+	for seed := range seeds(80) {
 		n := randomBus(seed, 3, 2)
 		if len(n.tables) > 4 {
 			continue

@@ -25,7 +25,8 @@ func replay(t *testing.T, n Network, p *Plan) {
 		}
 		last := need.Phase
 		for tick := last + 1; tick <= 3*p.Length; tick++ {
-			due, gap := slices.Contains(p.Samples[i], (tick-1)%p.Length+1), tick-last
+			_, due := slices.BinarySearch(p.Samples[i], (tick-1)%p.Length+1)
+			gap := tick - last
 			if gap > need.Deadline || due != (p.After(i, tick-1) == tick) || due && (gap%need.Check != 0 || gap < need.Least || last > need.Phase && gap < need.Hold) {
 				t.Fatalf("%v fails loop %d of %v at tick %d", p, i, n, tick)
 			}
