@@ -19,6 +19,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/paper"
+	"github.com/etcetera-go/etcetera/etc/omnet"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
 	"github.com/etcetera-go/etcetera/etc/sim"
@@ -278,6 +279,7 @@ func schedulingLimits() []limit {
 			return errorOf(sched.CommonTick(1, 1+1/float64(n)))
 		})},
 		{"Ticks in a period", "2 million", atMost(2_000_000, func(n int) error { return errorOf(sched.Tick(loops(1), sched.Options{Tick: 1 / float64(n)})) })},
+		{"Ticks in a period", "2,000", declared("sched", "maxPhaseTicks", "2000")},
 		{"Wait-trigger models", "2 million", declared("sched", "maxStates", "2_000_000")},
 		{"Wait-trigger models", "20 million", declared("sched", "maxSuccessors", "20_000_000")},
 		{"Early sampling times of a nonlinear loop", "200,000", declared("sched", "maxWindows", "200_000")},
@@ -299,6 +301,9 @@ func simulationLimits() []limit {
 	game := func(loops int, o uppaal.Options) error {
 		return errorOf(uppaal.NewGame(context.Background(), slices.Repeat([]uppaal.Loop{{Model: model}}, loops), o))
 	}
+	project := func(o sim.Options) error {
+		return errorOf(omnet.NewProject([]sim.Loop{{Plant: plant, Start: []float64{1, 1}}}, o, 0))
+	}
 	return []limit{
 		{"Simulation", "1,000 loops", atMost(1000, func(n int) error { return validate(n, sim.Options{Until: 1}) })},
 		{"Simulation", "2 million", atMost(2_000_000, func(n int) error { return validate(1, sim.Options{Until: float64(n) / 100}) })},
@@ -312,6 +317,9 @@ func simulationLimits() []limit {
 			return errorOf(stiff.Simulate([]float64{0}, cetc.Run{}))
 		})},
 		{"Steps between two samples of a nonlinear loop", "200,000", declared("internal/proof/flow", "maxRunSteps", "200_000")},
+		{"OMNeT++", "10,000 s", atMost(10_000, func(n int) error { return project(sim.Options{Until: float64(n)}) })},
+		{"OMNeT++", "10 ns", boundary(1e-8, 0.9e-8, "1e-08", func(hold float64) error { return project(sim.Options{Until: 1, Hold: hold}) })},
+		{"OMNeT++", "50 million", declared("omnet", "maxValues", "50_000_000")},
 		{"Timed game", "64 loops", atMost(64, func(n int) error { return game(n, uppaal.Options{}) })},
 		{"Timed game", "64 channels", atMost(64, func(n int) error { return game(1, uppaal.Options{Channels: n}) })},
 		{"Timed game", "200,000 edges", declared("uppaal", "maxEdges", "200_000")},
