@@ -137,6 +137,9 @@ func PlotWinningSet[S *sched.Result | *sched.Scheduler](s S, err ...error) Figur
 // PlotStates draws the true and the held states of a simulated run.
 func PlotStates(run *sim.Result, err ...error) Figure { return plot(figure.States, run, err) }
 
+// PlotOutputs draws the measured and the held outputs of a run; see [figure.Outputs].
+func PlotOutputs(run *sim.Result, err ...error) Figure { return plot(figure.Outputs, run, err) }
+
 // PlotInputs draws the inputs of a simulated run.
 func PlotInputs(run *sim.Result, err ...error) Figure { return plot(figure.Inputs, run, err) }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
@@ -31,16 +32,68 @@ type signal struct {
 	pen  canvas.Pen
 }
 
-// States draws each loop's true state, dashed, and the held state that its
-// controller sees, solid. It takes [Figure.Between] and [Figure.Loops].
+var (
+	truePen      = canvas.Pen{Color: chart.Muted, Width: 0.9, Dash: 2.5}
+	heldPen      = canvas.Pen{Color: chart.Muted, Width: 1}
+	referencePen = canvas.Pen{Color: chart.Muted, Width: 1.2, Dash: 0.6}
+)
+
+// States draws each loop's true state, dashed, and the state as it was last sampled,
+// solid. It takes [Figure.Between] and [Figure.Loops].
 func States(run *sim.Result) Figure {
-	truth := signal{rows: func(t sim.Trace) [][]float64 { return t.States }, pen: canvas.Pen{Color: chart.Muted, Width: 0.9, Dash: 2.5}}
-	held := signal{rows: func(t sim.Trace) [][]float64 { return t.Held }, held: true, pen: canvas.Pen{Color: chart.Muted, Width: 1}}
 	return runFigure("True and held states", run, maxPanels, func(e excerpt) (chart.Chart, error) {
-		c, err := e.signals("state", "x", e.stateNames(), held, truth)
-		c.Legend = append(c.Legend, chart.Line("true", truth.pen), chart.Line("held", held.pen))
-		return c, err
+		return e.sampled("state", "x", e.stateNames(), func(t sim.Trace) [][]float64 { return t.States }, func(t sim.Trace) [][]float64 { return t.Held })
 	})
+}
+
+// Outputs is [States] for what is measured, noise included. It draws the states of a loop that
+// measures just those.
+func Outputs(run *sim.Result) Figure {
+	either := func(name string, states func(sim.Trace) [][]float64) func(sim.Trace) [][]float64 {
+		return func(t sim.Trace) [][]float64 {
+			if rows := rowsOf(t, name); rows != nil {
+				return rows
+			}
+			return states(t)
+		}
+	}
+	return runFigure("Measured and held outputs", run, maxPanels, func(e excerpt) (chart.Chart, error) {
+		return e.sampled("output", "y", nil, either("y", func(t sim.Trace) [][]float64 { return t.States }), either("yh", func(t sim.Trace) [][]float64 { return t.Held }))
+	})
+}
+
+// rowsOf returns one of a trace's further signals, such as "y", with a row for each time.
+func rowsOf(t sim.Trace, name string) (rows [][]float64) {
+	for _, s := range t.Signals {
+		if strings.TrimRight(s.Name, "0123456789") != name || len(s.Values) != len(t.Times) {
+			continue
+		}
+		if rows == nil {
+			rows = make([][]float64, len(t.Times))
+		}
+		for i, value := range s.Values {
+			rows[i] = append(rows[i], value)
+		}
+	}
+	return rows
+}
+
+// sampled draws a vector with its held copy, and with the reference if that is one for this vector.
+func (e excerpt) sampled(noun, letter string, names []string, present, held func(sim.Trace) [][]float64) (chart.Chart, error) {
+	signals := []signal{{rows: held, held: true, pen: heldPen}, {rows: present, pen: truePen}}
+	legend := []chart.Entry{chart.Line(map[string]string{"x": "true", "y": "measured"}[letter], truePen), chart.Line("held", heldPen)}
+	width := func(rows [][]float64) int { return len(slices.Concat(rows[:min(len(rows), 1)]...)) }
+	if !slices.ContainsFunc(e.loops, func(i int) bool {
+		t := e.run.Loops[i]
+		r := width(rowsOf(t, "r"))
+		return r == 0 || r != width(present(t)) || letter == "x" && r == width(rowsOf(t, "y"))
+	}) {
+		signals = append(signals, signal{rows: func(t sim.Trace) [][]float64 { return rowsOf(t, "r") }, pen: referencePen})
+		legend = append(legend, chart.Line("reference", referencePen))
+	}
+	c, err := e.signals(noun, letter, names, signals...)
+	c.Legend = append(c.Legend, legend...)
+	return c, err
 }
 
 // stateNames returns the names that the loops of the excerpt share, or nil.

@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
@@ -47,13 +48,17 @@ var events = []event{
 }
 
 // Timeline draws when each loop samples, and marks early and late samples, missed
-// deadlines, samples that did not arrive, and collisions. It takes [Figure.Between] and [Figure.Loops].
+// deadlines, samples that did not arrive, and collisions. A loop that runs alone and on time has a row
+// for each of its triggers. It takes [Figure.Between] and [Figure.Loops].
 func Timeline(run *sim.Result) Figure {
 	title := "Sampling times"
 	if run != nil && run.Scheduled {
 		title += " under the scheduler"
 	} else if run != nil && len(run.Loops) > 1 {
 		title += " without a scheduler"
+	}
+	if run != nil && len(run.Loops) == 1 && run.Loops[0].Triggers > 0 && len(run.Collisions)+run.Missed() == 0 {
+		run = byTrigger(*run)
 	}
 	return runFigure(title, run, maxRows, func(e excerpt) (chart.Chart, error) {
 		n := len(e.loops)
@@ -83,6 +88,17 @@ func Timeline(run *sim.Result) Figure {
 		}}}
 		return c, nil
 	})
+}
+
+// byTrigger returns the run of one loop as that of a loop for each of its triggers.
+func byTrigger(run sim.Result) *sim.Result {
+	whole := run.Loops[0]
+	run.Loops = nil
+	for i := range whole.Triggers {
+		others := func(s sim.Sample) bool { return !slices.Contains(s.Triggers, i) }
+		run.Loops = append(run.Loops, sim.Trace{Name: fmt.Sprint("trigger ", i+1), Samples: slices.DeleteFunc(slices.Clone(whole.Samples), others)})
+	}
+	return &run
 }
 
 // eventTimes returns the times shown, by event and loop, and the most samples of a loop.

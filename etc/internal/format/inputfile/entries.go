@@ -94,7 +94,7 @@ func isProse(k *key, value span) bool {
 		return !value.empty() && !fileName().MatchString(value.unquoted().String())
 	}
 	if k != keyNamedStates {
-		return twoWords().MatchString(value.outer()) && !timeUnit().MatchString(value.String()) && (k != keyTime || !namesTime().MatchString(value.String()))
+		return twoWords().MatchString(value.outer()) && !keyWithValue().MatchString(k.name+" "+value.String())
 	}
 	return slices.ContainsFunc(stateNames(value), func(name string) bool {
 		return !formula.IsName(name) || slices.Contains([]string{"and", "the", "of"}, name)
@@ -102,9 +102,10 @@ func isProse(k *key, value span) bool {
 }
 
 var (
-	fileName  = lazy.Regexp(`\.\w{1,5}$|^\S+$`)
-	twoWords  = lazy.Regexp(`[\pL\d],? +\pL\pL`)
-	namesTime = lazy.Regexp(`(?i)^(discrete|continuous)`)
+	fileName = lazy.Regexp(`\.\w{1,5}$|^\S+$`)
+	twoWords = lazy.Regexp(`[\pL\d],? +\pL\pL`)
+	// keyWithValue matches a key of a common name and the start of its value, with any colon or none.
+	keyWithValue = lazy.Regexp(`^(?i:time\W+(discrete|continuous)|delay[: ]+[\d.]|(output|observer)[: ]+[\[\d])|^(Output C|Observer L)$`)
 )
 
 // isPrinted reports whether a line, after any label, is a heading that a console printed.
@@ -144,7 +145,7 @@ func isTitle(line span) bool {
 	if fold(head.String()) == "title" {
 		return true
 	}
-	if lacking(head) != "" && len(strings.Fields(text[head.len():])) <= 2 {
+	if keyWithValue().MatchString(text) || lacking(head) != "" && len(strings.Fields(text[head.len():])) <= 2 {
 		return false
 	}
 	beforeColon, _, _ := strings.Cut(text, ":")
@@ -169,11 +170,7 @@ func mayBeProse(line span, key string) bool {
 	if key == keyData.name {
 		return !strings.HasSuffix(value.String(), ".mat") && !strings.HasSuffix(value.String(), ".npz")
 	}
-	if k := keyByFoldedName[fold(key)]; k != keyNamedStates { // "Delay 0.05" is a key without its colon
-		_, rest := cutHead(line)
-		return colon >= 0 && isProse(k, value) || colon < 0 && !namesTime().MatchString(line.tail(min(line.len(), len("Time "))).String()) && (rest.empty() || len(strings.Fields(line.String())) > 3 && !strings.Contains(line.String(), "["))
-	}
-	return colon < 0 || isProse(keyNamedStates, value)
+	return colon < 0 || isProse(keyByFoldedName[fold(key)], value)
 }
 
 // notAKey explains a line that should start with a key and does not.

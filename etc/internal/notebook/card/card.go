@@ -5,6 +5,7 @@ package card
 
 import (
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -66,7 +67,9 @@ func figures(thing any) []figure.Figure {
 	case *petc.Loop:
 		return planar(t, figure.Deadlines(t))
 	case *cetc.Loop:
-		return list(figure.Deadlines(t))
+		if t.Unproved() == nil {
+			return list(figure.Deadlines(t))
+		}
 	case *petc.Model:
 		return append(planar(t.Loop(), figure.Regions(t)), figure.Automaton(t))
 	case *cetc.Model:
@@ -92,7 +95,9 @@ func figures(thing any) []figure.Figure {
 			return figures(t.Scheduler)
 		}
 	case *sim.Result:
-		if t.Until > 0 {
+		if t.Until > 0 && slices.ContainsFunc(t.Loops, func(l sim.Trace) bool { return len(l.Signals) > 0 && l.Signals[0].Name == "y1" }) {
+			return list(figure.States(t), figure.Outputs(t), figure.Timeline(t))
+		} else if t.Until > 0 {
 			return list(figure.States(t), figure.Timeline(t))
 		}
 	}
