@@ -195,7 +195,7 @@ func (t *trial) wait(run *hybrid.Run, region int) error {
 // disturb puts the disturbances at a random corner of their box.
 func (t *trial) disturb(run *hybrid.Run) {
 	var d []float64
-	for _, side := range t.loop.parts.Disturbances {
+	for _, side := range run.Disturbances {
 		d = append(d, side[t.random.IntN(2)])
 	}
 	run.Disturb(d)
