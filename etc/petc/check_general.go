@@ -163,8 +163,8 @@ func (t *trial) wait(run *hybrid.Run, region int) error {
 	case t.random.IntN(2) == 0:
 	case l.period == 0:
 		end = began + lower + t.random.Float64()*(upper-lower)
-	case !t.options.NaturalOnly:
-		end = began + l.period*float64(l.soonest()+t.random.IntN(max(l.checksIn(upper)-l.soonest(), 1)))
+	case !t.options.NaturalOnly: // past the earliest deadline only the trigger samples
+		end = began + l.period*float64(l.soonest()+t.random.IntN(max(t.regions[region].Deadline()-l.soonest(), 0)+1))
 	}
 	// The worst disturbance seldom switches, and it may do so between two checks.
 	switches := 3 * t.random.Float64() * stretch / upper

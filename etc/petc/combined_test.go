@@ -198,7 +198,7 @@ func testCombined(t *testing.T, seed uint64) bool {
 				t.Errorf("a run averages %v s, outside %v to %v", r.mean, least, most)
 			case !l.affine && l.unseen == nil && r.rate < s.RateLower-5/span:
 				t.Errorf("a run decays at %v/s, but %v/s is proved", r.rate, s.RateLower)
-			case l.affine && s.Verdict() == Stable && s.RateLower*span > 15 && r.farthest > 1.001*s.Radius:
+			case l.affine && s.Verdict() == Stable && s.RateLower*span > 15 && r.farthest > s.Radius+1e-6:
 				t.Errorf("a run is still at %v, outside the radius %v", r.farthest, s.Radius)
 			}
 		}
