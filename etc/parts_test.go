@@ -139,7 +139,7 @@ const everyPart = `g = 0.5; wait = 0.03; size = 0.01
 Time: continuous
 Dynamics: [0 1; -1 -g], [0; 1]
 Output: [1 0]
-Controller: 0.9, 0.1, -g, -1
+Controller: [0.9], [0.1], [-g], [-1]
 Delay: wait
 Triggering Sampling Time: 20 ms
 Triggering Dwell Time: 2*wait
@@ -264,6 +264,17 @@ func TestWordsOfNewerKeysStillNameParametersAndTitles(t *testing.T) {
 	for _, head := range []string{"Delay 0.05", "Time discrete", "Output [1 0]", "Dealy: 0.05", "Time: discrete time", "Observer L", "Delay: 50 milliseconds"} {
 		if _, err := etc.Load(written(t, head+"\n"+loop)); !errors.Is(err, etc.ErrInput) {
 			t.Errorf("%q is passed over: %v", head, err)
+		}
+	}
+}
+
+func TestADelayKeepsTheMeaningOfAController(t *testing.T) {
+	for controller, want := range map[string]float64{"-2": -2, "[-2]": -6, "-2*y": -6} {
+		loop := etc.Nonlinear("u").Control(controller).Within("[-9 9]").SampleEvery(1)
+		for _, loop := range []etc.NonlinearLoop{loop, loop.Delay(0.1)} {
+			if inputs := etc.Must(loop.Simulate([]float64{3}, 0.5)).Loops[0].Inputs; inputs[len(inputs)-1][0] != want {
+				t.Errorf("%s in %v gives %v", controller, loop, inputs[len(inputs)-1])
+			}
 		}
 	}
 }

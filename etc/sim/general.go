@@ -58,7 +58,7 @@ func newGeneralPlant(ctx context.Context, l Loop, index int, system *hybrid.Syst
 	}
 	var err error
 	p.course, err = system.NewCourse(l.Start, hybrid.Surroundings{Start: l.Phase, Disturbance: l.Disturbance,
-		Noise: hybrid.Uniform(options.Seed, uint64(index)), Halt: ctx.Done()})
+		Noise: hybrid.Uniform(options.Seed, uint64(index)), Step: options.Until / defaultPoints, Halt: ctx.Done()})
 	if err == nil {
 		p.held = p.course.Shown.Held()
 		p.record(0)
@@ -75,6 +75,8 @@ func (p *generalPlant) deadline(t float64) (float64, error) {
 	due, err := p.course.Due(t)
 	if errors.Is(err, hybrid.ErrHalted) {
 		return 0, errOutOfTime
+	} else if err != nil && p.box == nil && norm(p.held) > math.Sqrt(divergence) { // its squares overflow before the next sample
+		return 0, diverges(p.Name)
 	}
 	return due, err
 }
@@ -132,7 +134,7 @@ func (p *generalPlant) finish(t float64) error {
 	deadline, err := p.deadline(t)
 	if err == nil {
 		p.judge(t, deadline)
-	} else if err != errOutOfTime {
+	} else if _, halted := errors.AsType[halt](err); !halted {
 		return err
 	}
 	if err := p.follow(t); err != nil {

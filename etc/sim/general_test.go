@@ -132,6 +132,8 @@ func TestLiftedLoopUnderAStrategy(t *testing.T) {
 func TestGeneralRunsThatEndEarly(t *testing.T) {
 	for want, loop := range map[string]*petc.Loop{
 		"Zeno":     integrating("e^2 > 0", func(s *petc.System) { s.Period = 0 }),
+		"beyond":   integrating("norm(e) > 0.1*norm(x) + 1", func(s *petc.System) { s.A, s.Heartbeat = one(300), 0.2 }),
+		"e+150":    integrating("e^2 > 0.1*x^2 + 1", func(s *petc.System) { s.A, s.Heartbeat, s.Dwell = one(300), 0.4, 0.3 }),
 		"diverges": integrating("e^2 > 0", func(s *petc.System) { s.K, s.Delay = one(1000), 0.01 }),
 	} {
 		if result := must(Run(t.Context(), []Loop{{Plant: loop, Start: []float64{1}}}, Options{Until: 100})); result.Until == 100 || !strings.Contains(strings.Join(result.Warnings, ""), want) {
@@ -155,6 +157,14 @@ func TestGeneralRunsThatEndEarly(t *testing.T) {
 	disturbed.Disturbance = func(float64) []float64 { cancel(); return []float64{0} }
 	if _, err := Run(ctx, []Loop{disturbed}, Options{Until: 3}); !errors.Is(err, context.Canceled) {
 		t.Error(err)
+	}
+}
+
+func TestAShortPulseIsSeen(t *testing.T) {
+	loop := integrating("abs(e) > 0.005", func(s *petc.System) { s.Period, s.Heartbeat, s.Disturbances = 0, 1e9, [][2]float64{{0, 1}} })
+	pulse := func(t float64) []float64 { return []float64{max(0, math.Copysign(1, (t-3)*(3.008-t)))} }
+	if times := run(t, Options{Until: 4}, Loop{Plant: loop, Start: []float64{0}, Disturbance: pulse}).Loops[0].SampleTimes(); len(times) != 1 || math.Abs(times[0]-3.005) > 1e-9 {
+		t.Error(times)
 	}
 }
 

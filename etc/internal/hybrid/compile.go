@@ -299,13 +299,25 @@ func (c *compiler) compileController() (u column) {
 	if c.K != nil {
 		u = c.times("controller", "the controller's Dc", c.K, 0, c.deviation(seen, noun))
 		u = c.join(u, c.times("controller", "the controller's Cc", c.Cc, len(u), xc), c.g.Add)
-	} else if gain := false; len(c.Controller) > 0 {
+	} else if gain := false; c.isConstant(known) {
+		u = c.list("controller", c.Controller, known)
+	} else {
 		if u, gain = c.linearIn("controller", c.Controller, known, seen); gain {
 			u, _ = c.linearIn("controller", c.Controller, known, c.deviation(seen, noun))
 		}
 	}
 	c.sent, c.acting = c.allot(len(u)), c.allot(len(u))
 	return u
+}
+
+// isConstant reports whether the controller's texts, if they have no signals, are inputs and no
+// gain. As in a loop that proofs take, they are if they are a list, a column or a bare number.
+func (c *compiler) isConstant(known signals) bool {
+	if len(c.Controller) != 1 {
+		return true
+	}
+	e, err := c.scope(known).Gain(c.Controller[0])
+	return err == nil && e.Cols == 1 && c.measuresState() && (c.States > 1 || !strings.Contains(c.Controller[0], "[") && !e.Rounded)
 }
 
 // compileTriggers returns all their inequalities, and the derivatives of their states.

@@ -1,6 +1,7 @@
 package hybrid
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -139,13 +140,13 @@ func (r *Run) integrate(end float64, watching bool) (due []int, err error) {
 		s.Y[k] = r.z[i]
 	}
 	s.Begin(rate, r.now.time)
-	for shortest := max(end, r.Heartbeat) * 0x1p-46; instant.Before(r.now.time, end) && due == nil && err == nil; {
+	for shortest := end * 0x1p-46; instant.Before(r.now.time, end) && due == nil && err == nil; {
 		if r.steps++; r.steps > maxSteps {
 			return nil, errStiff
 		} else if watching && r.steps%256 == 0 && r.halted() {
 			return nil, ErrHalted
 		}
-		t, tried := r.now.time, min(r.step, r.Heartbeat/leastSteps)
+		t, tried := r.now.time, min(r.step, r.Heartbeat/leastSteps, cmp.Or(r.outside.Step, r.step))
 		h := min(tried, end-t)
 		s.Attempt(t, h)
 		excess := r.excess(h)

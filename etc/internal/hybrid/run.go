@@ -31,6 +31,8 @@ type Surroundings struct {
 	// Noise gives the error of one measurement from some check on, as a share from 0 to 1 of its
 	// interval. It is asked again for the same ones. Without it, the share is a half.
 	Noise func(check, measurement int) float64
+	// Step, unless it is 0, bounds those of the integrator, so that no longer pulse goes unseen.
+	Step float64
 	// Halt, once it is closed, ends [Run.Watch].
 	Halt <-chan struct{}
 }

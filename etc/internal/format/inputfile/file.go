@@ -146,8 +146,8 @@ func (f *File) hasMatrices(s span) bool {
 	return strings.Contains(s.String(), "[") || !slices.ContainsFunc(names, func(name string) bool { return !f.Definitions.Has(name) && name != "eye" && name != "zeros" })
 }
 
-// isLifted reports whether the file has a linear output and controller, and a key that only the proofs for
-// linear loops take. A box then does not make A*x + B*u nonlinear.
+// isLifted reports whether the file has a linear output and controller, and a key that
+// only the proofs for linear loops take. A box then does not make A*x + B*u nonlinear.
 func (f *File) isLifted() bool {
 	return slices.ContainsFunc([]*key{keyTime, keyOutput, keyObserver, keyDelay, keyPeriod, keyDwell, keyEta, keyInlet, keyNoise, keyReference}, f.has) &&
 		f.isMatrix(f.value(keyOutput)) && f.isMatrix(f.value(keyController))
@@ -171,7 +171,7 @@ func (f *File) checkKeys() error {
 		return badinput.Errorf(`%s: the key "Dynamics" is missing; add a line such as "%s"`, f.name, keyDynamics.example(f.kind))
 	case f.hasSignals(dynamics.value) && (f.has(keyBox) && !f.isLifted() || f.factors(dynamics.value, linearField()) == nil):
 		f.kind = nonlinear
-	case f.isLifted() && f.hasSignals(dynamics.value), f.hasMatrices(dynamics.value):
+	case f.hasSignals(dynamics.value), f.hasMatrices(dynamics.value):
 		f.kind = linear
 	}
 	for _, e := range f.entries {

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/etcetera-go/etcetera/etc/internal/dense"
 )
 
 // Parts holds what a loop of either kind may have besides its plant, its gain and its trigger.
@@ -103,11 +105,13 @@ func (r *Reading) readDynamicController(v value) (dynamic bool, err error) {
 	return true, nil
 }
 
-// fitsGain reports whether a matrix has a column for each signal that a static controller sees.
+// fitsGain reports whether a matrix has a row for each input, and a column for each signal that a
+// static controller sees.
 func (r *Reading) fitsGain(gain *mat.Dense) bool {
 	seen := r.Linear.A
 	if r.Linear.C != nil && !r.file.has(keyObserver) {
 		seen = r.Linear.C
 	}
-	return gain.RawMatrix().Cols == seen.RawMatrix().Rows
+	_, inputs := dense.Upright(r.Linear.B, r.Linear.A.RawMatrix().Rows).Dims()
+	return gain.RawMatrix().Rows == inputs && gain.RawMatrix().Cols == seen.RawMatrix().Rows
 }
