@@ -227,6 +227,9 @@ func deadlineDisc(loop *petc.Loop, v view) (disc, error) {
 const maxNamedRegions = 2000
 
 func linearRegions(m *petc.Model, v view) (chart.Chart, error) {
+	if !scaleFree(m.Loop()) {
+		return boundedRegions(m, v)
+	}
 	regions := m.Regions()
 	if len(regions) > maxNamedRegions {
 		d, err := deadlineDisc(m.Loop(), v)

@@ -28,7 +28,7 @@ func Cycle(average *petc.Average) Figure {
 		if len(average.Cycle) == 0 {
 			return averageBounds(average), nil
 		}
-		if len(average.Cycle) > maxSpiral || average.Loop.Dim() == 1 {
+		if len(average.Cycle) > maxSpiral || average.Loop.Dim() == 1 || !scaleFree(average.Loop) {
 			return cycleBars(average), nil
 		}
 		states, err := cycleStates(average)

@@ -34,14 +34,16 @@ func affordableSide(s section, simulate func(x []float64) float64) int {
 }
 
 // Deadlines draws how long a loop waits after a sample of each state, without
-// building a model. A linear loop has exact cones. A nonlinear one is simulated from
+// building a model. A linear loop with checks has its earliest deadlines. A nonlinear one is simulated from
 // a grid of states, with any disturbance at the middle of its box, which gives an
 // estimate and no bound. Above two states it shows one [Figure.Plane].
 func Deadlines[L *petc.Loop | *cetc.Loop](loop L) Figure {
 	return newFigure("Time to the next sample", func(v view) (chart.Chart, error) {
 		switch l := any(loop).(type) {
 		case *petc.Loop:
-			if l.Dim() > 0 {
+			if l.Dim() > 0 && !scaleFree(l) {
+				return checksRaster(l, v, "earliest deadline (s)", l.Deadline)
+			} else if l.Dim() > 0 {
 				d, err := deadlineDisc(l, v)
 				return d.chart(nil), err
 			}

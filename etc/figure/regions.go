@@ -23,7 +23,7 @@ const (
 )
 
 // Regions draws the regions of a model in the state space. A linear loop has cones,
-// coloured by their deadline. A nonlinear one has grid cells, or cells and cones cut
+// or with a threshold, disturbances or no checks other shapes, coloured by their earliest deadline. A nonlinear one has grid cells, or cells and cones cut
 // by isochronous manifolds, coloured by the lower bound on their inter-sample time.
 // Above two states it shows one [Figure.Plane].
 func Regions(model Model) Figure {

@@ -19,6 +19,9 @@ func Strategy(s *petc.Strategy) Figure {
 		return failedf("there is no strategy to draw")
 	}
 	return newFigure("Sampling strategy", func(v view) (chart.Chart, error) {
+		if !scaleFree(s.Loop()) {
+			return checksRaster(s.Loop(), v, "next sample (s)", s.After)
+		}
 		d, err := newDisc(s.Loop(), v, "next sample", func(x []float64) (cone, error) {
 			after, err := s.After(x)
 			deadline, errDeadline := s.Loop().Deadline(x)

@@ -91,7 +91,7 @@ func trafficOf(model Model, after int) (t traffic, err error) {
 
 func (t traffic) only(after int) (traffic, error) {
 	if t.period == 0 {
-		return t, badinput.Errorf("After counts checks, which a nonlinear loop does not have")
+		return t, badinput.Errorf("After counts checks, which this loop does not have")
 	}
 	var kept []edge
 	for e := range t.edges {
@@ -121,17 +121,20 @@ func periodicRegion(deadline int, period float64) region {
 
 func linearTraffic(m *petc.Model) traffic {
 	regions := m.Regions()
-	t := traffic{period: m.Loop().Period(), name: func(i int) string { return regions[i].String() }}
-	for _, r := range regions {
-		drawn := periodicRegion(r.Deadline(), t.period)
-		drawn.undecided = r.Witness == nil
+	t := traffic{period: m.Loop().Period(), name: m.Name}
+	for i, r := range regions {
+		drawn := region{undecided: r.Witness == nil && m.HasDeadlines()}
+		drawn.lower, drawn.upper = m.Bounds(i)
 		t.regions = append(t.regions, drawn)
 	}
 	t.edges = func(yield func(edge) bool) {
 		for _, e := range m.Edges() {
-			kind := undecidedEdge
-			if e.Witness != nil {
-				kind = timing(e.After, regions[e.From].Deadline())
+			kind := timing(e.After, regions[e.From].Deadline())
+			switch {
+			case e.Witness == nil && m.HasDeadlines():
+				kind = undecidedEdge
+			case e.Witness == nil && m.Natural(e):
+				kind = possibleEdge
 			}
 			if !yield(edge{e.From, e.After, e.To, kind}) {
 				return

@@ -85,6 +85,10 @@ func (b *bounded) model(l *Loop, o Options) *Model {
 	return m
 }
 
+// HasDeadlines reports whether each of the model's regions has one deadline, and a witness unless it
+// is undecided. If not, they have only [Model.Bounds].
+func (m *Model) HasDeadlines() bool { return m.valid() && m.bounded == nil }
+
 // Bounds returns the least and the greatest time, in seconds, after which the trigger or the
 // heartbeat may sample a region's states. Both are 0 if there is no such region.
 func (m *Model) Bounds(region int) (lower, upper float64) {

@@ -56,8 +56,9 @@ func (l *Loop) chooseLongestWait() {
 	wait := max(l.parts.Dwell, l.parts.Delay)
 	if l.heartbeat = wait + searchSpan/l.speed(); !l.affine && l.memory == nil && l.build() == nil && l.unproved == nil {
 		w := l.watch(l.seenScale(false))
-		if greatest := w.Greatest(context.Background(), w.Least(context.Background())); greatest < l.heartbeat {
-			l.heartbeat, l.origin = roundBetween(1.1*greatest, 1.6*greatest), idleHeartbeat
+		least := w.Least(context.Background())
+		if greatest := w.Greatest(context.Background(), least); greatest < l.heartbeat {
+			l.heartbeat, l.origin, l.least, l.greatest = roundBetween(1.1*greatest, 1.6*greatest), idleHeartbeat, least, greatest
 			return
 		}
 	}

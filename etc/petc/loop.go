@@ -73,6 +73,7 @@ type Loop struct {
 	parts   parts
 	sizes
 	period, heartbeat     float64         // in seconds
+	least, greatest       float64         // the inter-sample times, if the search for a heartbeat found them
 	kmax                  int             // 0 without a period
 	origin                heartbeatOrigin // empty if the heartbeat was given
 	names                 []string        // of the plant's states, or nil

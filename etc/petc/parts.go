@@ -177,6 +177,9 @@ func (l *Loop) checksIn(t float64) int { return int(math.Ceil(t / l.period * (1 
 // soonest returns the first check at which the input of the last sample acts.
 func (l *Loop) soonest() int { return max(1, l.checksIn(l.parts.Delay)) }
 
+// dwells reports whether the trigger of a loop with checks is ignored until its delay has passed.
+func (l *Loop) dwells() bool { return l.soonest() <= max(1, l.checksIn(l.parts.Dwell)) }
+
 // centres returns the middle of each interval of a box, and a radius that reaches both ends.
 func centres(box [][2]float64) (centre, radius []float64) {
 	for _, side := range box {

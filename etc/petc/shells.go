@@ -80,9 +80,25 @@ func (l *Loop) shells(ctx context.Context) (*shells, error) {
 	return s, err
 }
 
+// Scale returns about the size of state below which the loop's thresholds, disturbances and noise
+// outweigh the state itself. It is 0 if it has none, so that only a state's direction matters.
+func (l *Loop) Scale() float64 {
+	if !l.valid() || !l.affine {
+		return 0
+	}
+	s, err := l.shells(context.Background())
+	if err != nil { // no proof takes the loop
+		return 1
+	}
+	return math.Ldexp(1, s.Units[0])
+}
+
 func (l *Loop) layoutIn(ctx context.Context, units []int) layout {
 	if l.period > 0 {
 		return layout{Units: units}
+	}
+	if l.greatest > 0 {
+		return layout{units, l.least, shell.Times(l.least, l.greatest)}
 	}
 	w := l.watch(units)
 	least := w.Least(ctx)
@@ -102,8 +118,6 @@ func (l *Loop) shellsIn(given layout) (*shells, error) {
 		return nil, badinput.Errorf("the saved units and times do not fit the loop")
 	case l.period == 0:
 		s.Dynamics = l.watch(units).Dynamics(given.Least, given.Times)
-	case l.soonest() > max(1, l.checksIn(l.parts.Dwell)):
-		return nil, unprovable("delay", "its threshold and its delay need a dwell time of at least %v s", l.parts.Delay)
 	default:
 		s.Dynamics = shell.Periodic(l.boundedChecks(units))
 	}

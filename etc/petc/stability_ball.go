@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
@@ -26,6 +25,9 @@ type provedBall struct {
 func (l *Loop) settle(ctx context.Context, early bool) (*provedBall, error) {
 	if l.memory != nil {
 		return nil, unprovable("trigger dynamics", "stability is not analysed under a dynamic trigger, though its model is")
+	}
+	if l.period > 0 && !l.dwells() { // the ball's proof covers all states, and some of those fire too soon
+		return nil, nil
 	}
 	s, err := l.shells(ctx)
 	if err != nil {
@@ -60,16 +62,16 @@ func (l *Loop) certifyBall(ctx context.Context, sampling Sampling, far *cone.Dyn
 	s := l.newStability(sampling, cone.Decay{Lower: math.Inf(-1), Upper: math.Inf(1)})
 	b, err := l.settle(ctx, sampling.Early || sampling.Choices != nil)
 	switch {
-	case errors.Is(err, badinput.Err) && l.exact(): // its model and its averages stand
-		s.Warnings = append(s.Warnings, "no ball is sought without a dwell time of at least the delay")
 	case err != nil:
 		return nil, err
+	case l.period > 0 && !l.dwells():
+		s.Warnings = append(s.Warnings, "with a threshold and a delay, stability is analysed only under a dwell time of at least that delay")
 	case b != nil && sampling.timely():
 		s.takeBall(b)
 	}
-	if l.keepsFarRuns(sampling) && l.parts.Delay <= l.parts.Dwell {
+	if l.keepsFarRuns(sampling) {
 		search := l.searchAim(aim)
-		search.Gap, search.Budget = 1, search.Budget*float64(glance.Budget)
+		search.Gap, search.Budget = glance.Gap, search.Budget*float64(glance.Budget)
 		found, err := cone.Decays(ctx, far, cone.Sampling{Early: sampling.Early}, search)
 		if err != nil {
 			return nil, err
@@ -97,7 +99,7 @@ func (s Sampling) timely() bool {
 // It is if nothing need disturb the loop, and its thresholds only put samples off: a form that
 // is above 0 far away then outgrows its threshold, and no other fires.
 func (l *Loop) keepsFarRuns(s Sampling) bool {
-	if s.Choices != nil || l.period == 0 || slices.ContainsFunc(slices.Concat(l.parts.Disturbances, l.parts.Noise), func(side [2]float64) bool { return side[0] > 0 || side[1] < 0 }) {
+	if s.Choices != nil || l.period == 0 || !l.dwells() || slices.ContainsFunc(slices.Concat(l.parts.Disturbances, l.parts.Noise), func(side [2]float64) bool { return side[0] > 0 || side[1] < 0 }) {
 		return false
 	}
 	for _, trigger := range l.q {
@@ -113,7 +115,7 @@ func (l *Loop) keepsFarRuns(s Sampling) bool {
 // checkBall proves the lower bound and the radius of a loaded result.
 func (s *Stability) checkBall(ctx context.Context) error {
 	l, b := s.Loop, s.ball
-	if b == nil || l.memory != nil || !s.Sampling.timely() || s.seen > l.perSecond(b.Rate, -1) || s.Radius < b.Radius || len(b.Units) != len(l.seen(false)) ||
+	if b == nil || l.memory != nil || l.period > 0 && !l.dwells() || !s.Sampling.timely() || s.seen > l.perSecond(b.Rate, -1) || s.Radius < b.Radius || len(b.Units) != len(l.seen(false)) ||
 		max(slices.Max(b.Units), -slices.Min(b.Units)) > maxUnit {
 		return errors.New("it has no ball that shows its rate and its radius")
 	}

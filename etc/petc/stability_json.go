@@ -176,7 +176,7 @@ func (s *Stability) check(ctx context.Context) error {
 	case s.RateUpper >= whole.RateUpper && (s.Cycle == nil || slices.Equal(s.Cycle, whole.Cycle)):
 		s.Cycle, s.State = whole.Cycle, whole.State
 		return nil
-	case l.period == 0 || l.affine && runs.Plan == nil && !(l.keepsFarRuns(s.Sampling) && l.parts.Delay <= l.parts.Dwell && s.Cycle != nil):
+	case l.period == 0 || l.affine && runs.Plan == nil && !(l.keepsFarRuns(s.Sampling) && s.Cycle != nil):
 		return errors.New("no run can show its upper bound")
 	}
 	return s.checkRun(ctx, d, runs)

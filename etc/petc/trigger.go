@@ -152,7 +152,7 @@ func (l *Loop) setTrigger() error {
 		l.refuse(unprovable("noise", "it has noise and no periodic checks"))
 	case l.parts.Delay > l.heartbeat*(1+sameTime) && l.heartbeat > 0:
 		l.refuse(unprovable("delay", "its delay is longer than its heartbeat"))
-	case l.parts.disturbed() && l.period > 0 && l.soonest() > max(1, l.checksIn(l.parts.Dwell)):
+	case l.parts.disturbed() && l.period > 0 && !l.dwells():
 		l.refuse(unprovable("delay", "a disturbance or noise may bring on a sample before the delay has passed; give it a dwell time of at least %v s", l.parts.Delay))
 	}
 	return nil

@@ -47,7 +47,7 @@ func ExampleSolve() {
 	// 3 loops on 1 channel, tick 0.01 s, a sample holds a channel for 1 tick
 	// most permissive scheduler, 9 winning states (refined method)
 	// load: about 100% (100 samples/s) scheduled, about 100% (100) by the triggers alone, 150% (150) at the safe periods
-	// stability is not analysed, as no loop has a linear model
+	// stability is not analysed, as no loop is linear with periodic checks
 }
 
 func ExampleScheduler_Actions() {

@@ -4,13 +4,14 @@ import (
 	"fmt"
 	"slices"
 
+	code "github.com/etcetera-go/etcetera/etc/internal/format/source"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/game/booking"
 	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
-	"github.com/etcetera-go/etcetera/etc/internal/lazy"
 )
 
 // exportTables is a scheduler as flat arrays, which the templates of both languages read.
@@ -45,6 +46,8 @@ type exportModel struct {
 	// A nonlinear loop on a grid has each region's lower and upper ends on each axis.
 	Boxes []float64
 	Rests bool // at the origin
+	// Rule, unless it is empty, is code of its own that finds the regions.
+	Rule string
 }
 
 // exportMoves is a wait-trigger model.
@@ -101,23 +104,26 @@ func (t exportTables) Entry() string {
 	return "int16"
 }
 
-// unsafeInComment matches what could end a comment, or continue it on the next line.
-var unsafeInComment = lazy.Regexp(`[^ -~]|[*\\?]`)
-
-func (s *Scheduler) tables(name string) (exportTables, error) {
+func (s *Scheduler) tables(language code.Language, name string) (exportTables, error) {
 	n := s.network
 	t := exportTables{Name: name, Notes: []string{"The " + s.kind() + " for", n.String() + "."}, Tick: s.Tick(), Hold: s.Hold(), Channels: s.Channels(), MaxDim: 1}
 	t.Notes = append(t.Notes, "Stability: "+summarise(s.stability)+".")
 	for _, warning := range s.Warnings() {
-		t.Notes = append(t.Notes, "Warning: "+unsafeInComment().ReplaceAllString(warning, "_")+".")
+		t.Notes = append(t.Notes, "Warning: "+code.Comment(warning)+".")
 	}
 	kinds := n.kinds()
-	for _, w := range kinds {
+	for i, w := range kinds {
 		m := exportModel{Regions: len(w.traffic.deadlines)}
 		var err error
 		switch source := w.source.(type) {
 		case linearSource:
-			err = m.addCones(source)
+			if source.Loop().Q(1) != nil && !source.hides() {
+				err = m.addCones(source)
+			} else {
+				err = m.addRule(source.Model, language, name, i)
+			}
+		case watchedSource:
+			err = m.addRule(source.Model, language, name, i)
 		case nonlinearSource:
 			m.addBoxes(source)
 		}

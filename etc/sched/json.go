@@ -107,10 +107,13 @@ func (s *Scheduler) MarshalJSON() ([]byte, error) {
 		case tableSource:
 			m.Table = source.Table
 		case nonlinearSource:
-			if m.Nonlinear = source.Model; w.traffic.anywhere == nil {
-				m.Early, m.Warnings = w.traffic.next, w.traffic.warnings
-				m.Digest = m.digest(s.Tick())
-			}
+			m.Nonlinear = source.Model
+		case watchedSource:
+			m.Linear = source.Model
+		}
+		if _, proved := w.source.(detailer); proved && w.traffic.anywhere == nil {
+			m.Early, m.Warnings = w.traffic.next, w.traffic.warnings
+			m.Digest = m.digest(s.Tick())
 		}
 		doc.Models = append(doc.Models, m)
 	}
@@ -222,8 +225,8 @@ func (doc savedScheduler) network() (*network, error) {
 	}
 	return assemble(context.Background(), models, doc.Options, func(loop int, s source, o Options) (*traffic, error) {
 		m := doc.Models[doc.Loops[loop]]
-		if nonlinear, ok := s.(nonlinearSource); ok && (m.Early != nil || doc.Winning != nil) {
-			return m.restore(nonlinear, o.Tick)
+		if watched, ok := s.(detailer); ok && (m.Early != nil || doc.Winning != nil) {
+			return m.restore(watched, o.Tick)
 		}
 		t, err := s.traffic(o.Tick, o.Late)
 		if linear, ok := s.(linearSource); ok && err == nil {
@@ -233,7 +236,7 @@ func (doc savedScheduler) network() (*network, error) {
 	})
 }
 
-func (m savedModel) restore(s nonlinearSource, tick float64) (*traffic, error) {
+func (m savedModel) restore(s detailer, tick float64) (*traffic, error) {
 	t, err := s.deadlines(tick, maxWindows)
 	if err != nil {
 		return nil, err
@@ -254,7 +257,7 @@ func (m savedModel) restore(s nonlinearSource, tick float64) (*traffic, error) {
 }
 
 // confirm proves saved successors again, and adds those that it cannot refute.
-func (t *traffic) confirm(s nonlinearSource, tick float64) error {
+func (t *traffic) confirm(s detailer, tick float64) error {
 	proved, err := s.edges(context.Background(), tick)
 	if err != nil {
 		return err

@@ -4,10 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
@@ -53,6 +50,8 @@ type source interface {
 // A detailer is a source whose traffic lands anywhere until its edges are asked for.
 type detailer interface {
 	edges(ctx context.Context, tick float64) (*traffic, error)
+	// deadlines returns the traffic without its edges, if it has at most some sampling times.
+	deadlines(tick float64, most int) (*traffic, error)
 }
 
 // traffic is a traffic model on a tick.
@@ -97,84 +96,17 @@ func sourceOf(model Model) (source, error) {
 	case *Table:
 		return newTableSource(m)
 	case *petc.Model:
-		if m.Dim() > 0 && m.Loop().Q(1) == nil {
-			return nil, badinput.Errorf("a scheduler takes a linear loop only under state feedback, with periodic checks of one quadratic form")
+		if m.Dim() > 0 && m.Loop().Period() == 0 {
+			return newWatchedSource(m), nil
 		} else if m.Dim() > 0 {
-			return linearSource{m}, nil
+			return linearSource{linearPlant{m}}, nil
 		}
 	case *cetc.Model:
 		if m != nil && m.Dim() > 0 {
-			return nonlinearSource{m}, nil
+			return newNonlinearSource(m), nil
 		}
 	}
 	return nil, badinput.Errorf("there is no traffic model: make one with Build")
-}
-
-type linearSource struct{ *petc.Model }
-
-func (s linearSource) model() Model                    { return s.Model }
-func (s linearSource) timing() (period, lower float64) { return s.Loop().Period(), 0 }
-func (s linearSource) rests([]float64) bool            { return true }
-
-func (s linearSource) warnings() []string {
-	warnings := s.Warnings()
-	if !s.Exact() {
-		warnings = append(warnings, "its model has undecided edges: a scheduler is safe, but a lost game may be due to them")
-	}
-	return warnings
-}
-
-func (s linearSource) traffic(tick float64, late int) (*traffic, error) {
-	t := newPeriodicTraffic(s.Loop().Period(), tick)
-	for _, r := range s.Regions() {
-		t.addRegion(r.String(), r.Deadline())
-	}
-	for _, e := range s.Edges() {
-		t.addEdge(Edge{e.From, e.After, e.To}, late)
-	}
-	t.noteGaps(late)
-	return t, nil
-}
-
-func (s linearSource) safePeriod() float64 {
-	return float64(s.Regions()[0].Deadline()) * s.Loop().Period()
-}
-
-func (s linearSource) draw(rng *rand.Rand) []float64 {
-	x := make([]float64, s.Dim())
-	for i := range x {
-		x[i] = rng.NormFloat64()
-	}
-	return x
-}
-
-func (s linearSource) inside(region int, rng *rand.Rand) []float64 {
-	if witness := s.Regions()[region].Witness; witness != nil {
-		return witness
-	}
-	return s.draw(rng)
-}
-
-// follow keeps only the direction, which is all that the trigger sees.
-func (s linearSource) follow(x []float64, seconds float64, _ *rand.Rand) ([]float64, float64) {
-	loop := s.Loop()
-	checks, err := int(math.Round(seconds/loop.Period())), error(nil)
-	if checks == 0 {
-		checks, err = loop.Deadline(x)
-	}
-	seconds = float64(checks) * loop.Period()
-	flow, flowErr := loop.Flow(seconds)
-	if err != nil || flowErr != nil {
-		return nil, 0
-	}
-	next := make([]float64, len(x))
-	for i := range next {
-		next[i] = floats.Dot(flow.RawRowView(i), x)
-	}
-	if size := floats.Norm(next, math.Inf(1)); size > 0 {
-		floats.Scale(1/size, next)
-	}
-	return next, seconds
 }
 
 func newPeriodicTraffic(period, tick float64) *traffic {
@@ -214,9 +146,9 @@ func (t *traffic) after(region, k int) []int {
 func (t *traffic) unrestricted() *traffic { return cmp.Or(t.whole, t) }
 
 // noteGaps warns of a model that leaves the scheduler fewer choices than it could have.
-func (t *traffic) noteGaps(late int) {
+func (t *traffic) noteGaps(soonest, late int) {
 	for region, deadline := range t.deadlines {
-		for k := 1; k <= deadline+late; k++ {
+		for k := soonest; k <= deadline+late; k++ {
 			if len(t.after(region, k)) == 0 {
 				t.warnings = append(t.warnings, fmt.Sprintf("its model lacks some sampling times, such as check %d in region %s, so the scheduler cannot use them", k, t.names[region]))
 				return

@@ -74,7 +74,9 @@ func (open *Result) stabilised(ctx context.Context) (*Result, error) {
 	return r, nil
 }
 
-func doubtful(s *petc.Stability) bool { return s != nil && s.Verdict() != petc.Stable }
+func doubtful(s *petc.Stability) bool {
+	return s != nil && s.Verdict() != petc.Stable && s.ToNeutral == 0
+}
 
 // onSafeSamples solves the network again on each loop's safe samples. It returns nil if
 // that wins fewer starts than s.
@@ -262,7 +264,7 @@ func (s *Scheduler) doubts() (warnings []string) {
 		switch found := s.stability[i]; {
 		case found == nil && n.options.Late > 0 && w.traffic.mayBeLate && slices.Index(sources, w.source) == i && s.rules == nil:
 			warnings = append(warnings, nameLoops(n.numbers(func(j int) bool { return sources[j] == w.source }))+": late samples are allowed, and the stability of a table cannot be analysed")
-		case found != nil && found.Verdict() != petc.Stable && slices.Index(s.stability, found) == i:
+		case doubtful(found) && slices.Index(s.stability, found) == i:
 			warnings = append(warnings, fmt.Sprintf("%s may diverge; %s",
 				nameLoops(n.numbers(func(j int) bool { return s.stability[j] == found })), found.Headline()))
 		}
@@ -272,12 +274,14 @@ func (s *Scheduler) doubts() (warnings []string) {
 
 // summarise states the verdicts on all loops in one line.
 func summarise(verdicts []*petc.Stability) string {
-	kinds := [...]string{"unstable under the scheduler", "not proved stable under the scheduler", "proved stable under the scheduler", "not analysed for stability"}
+	kinds := [...]string{"unstable under the scheduler", "not proved stable under the scheduler", "proved stable under the scheduler", "proved to settle at an equilibrium under the scheduler", "not analysed for stability"}
 	var loops [len(kinds)][]int
 	for i, s := range verdicts {
 		kind := slices.Index([]petc.Verdict{petc.Unstable, petc.Undecided, petc.Stable}, s.Verdict())
 		if s == nil {
 			kind = len(kinds) - 1
+		} else if s.ToNeutral > 0 {
+			kind = len(kinds) - 2
 		}
 		loops[kind] = append(loops[kind], i+1)
 	}
@@ -285,7 +289,7 @@ func summarise(verdicts []*petc.Stability) string {
 	for kind, numbers := range loops {
 		switch {
 		case len(numbers) == len(verdicts) && verdicts[0] == nil:
-			return "stability is not analysed, as no loop has a linear model"
+			return "stability is not analysed, as no loop is linear with periodic checks"
 		case len(numbers) == len(verdicts):
 			return "every loop is " + kinds[kind]
 		case len(numbers) == 1:

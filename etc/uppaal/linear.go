@@ -2,6 +2,7 @@ package uppaal
 
 import (
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -13,9 +14,6 @@ import (
 // describeLinear gives each check in the window an edge of its own, since the loop
 // can sample at no other time, and each check has its own successors.
 func (t *translation) describeLinear(ctx context.Context, p *process, model *petc.Model) error {
-	if model.Loop().Q(1) == nil {
-		return badinput.Errorf("%s: the export takes a linear loop only under state feedback, with periodic checks of one quadratic form", p.name)
-	}
 	period, exact := t.unit.nearest(model.Loop().Period())
 	if !exact || period == 0 {
 		return badinput.Fieldf("unit", "the clock unit %v s does not divide the period %v s of %s",
@@ -33,19 +31,24 @@ func (t *translation) describeLinear(ctx context.Context, p *process, model *pet
 	if err != nil {
 		return err
 	}
-	names, missing, unknown := newNamespace(), false, false
+	names, missing, unknown, soonest := newNamespace(), false, false, soonestCheck(model)
 	for i, r := range regions {
 		deadline := r.Deadline()
-		if deadline > maxBound/period {
+		_, seconds := model.Bounds(i)
+		latest := int(math.Round(seconds / model.Loop().Period()))
+		if latest > maxBound/period {
 			return t.tooLong("unit", "a deadline of "+p.name)
 		}
-		timed := region{name: names.claim("R" + r.String()), lower: deadline * period, upper: deadline * period,
-			natural: successors{regions: model.Successors(i, deadline)}}
+		timed := region{name: names.claim("R" + model.Name(i)), lower: deadline * period, upper: latest * period}
+		for after := deadline; after <= latest; after++ {
+			timed.natural.regions = append(timed.natural.regions, model.Successors(i, after)...)
+		}
+		timed.natural.regions = slices.Compact(slices.Sorted(slices.Values(timed.natural.regions)))
 		if timed.natural.count() == 0 {
 			// The loop samples at its deadline even if the model's edges stop short of it.
 			timed.natural, unknown = anyOf(len(regions)), true
 		}
-		for after := max(1, deadline-checks); after < deadline; after++ {
+		for after := max(soonest, deadline-checks); after <= deadline && after < latest && checks > 0; after++ {
 			switch next := model.Successors(i, after); {
 			case !allowed.Allows(r, after):
 			case len(next) > 0:
@@ -72,6 +75,12 @@ func (t *translation) describeLinear(ctx context.Context, p *process, model *pet
 	return nil
 }
 
+// soonestCheck returns the first at which a loop's delay has passed.
+func soonestCheck(model *petc.Model) int {
+	loop := model.Loop()
+	return max(1, int(math.Ceil(loop.System().Delay/loop.Period()*(1-1e-9))))
+}
+
 // safeSamples returns the early samples that a scheduler may take, within some checks of
 // a deadline. If it cannot prove all of those stable it keeps to a part, or else warns.
 func (t *translation) safeSamples(ctx context.Context, p *process, model *petc.Model, checks int) (petc.Sampling, error) {
@@ -84,14 +93,18 @@ func (t *translation) safeSamples(ctx context.Context, p *process, model *petc.M
 	for _, r := range model.Regions() {
 		if last := len(window.Choices) - 1; last < 0 || window.Choices[last].Word[0] != r.Deadline() {
 			c := petc.Choice{Word: r.Word[:1]}
-			for after := max(1, r.Deadline()-checks); after <= r.Deadline(); after++ {
+			for after := max(soonestCheck(model), r.Deadline()-checks); after <= r.Deadline(); after++ {
 				c.After = append(c.After, after)
 			}
 			window.Choices = append(window.Choices, c)
 		}
 	}
+	if model.Loop().Scale() > 0 { // its proof takes all early samples or none
+		window = all
+	}
+	stable := func(s *petc.Stability) bool { return s.Verdict() == petc.Stable || s.ToNeutral > 0 }
 	whole, err := petc.Certify(ctx, model.Loop(), window, aim)
-	if err != nil || whole.Verdict() == petc.Stable {
+	if err != nil || stable(whole) {
 		return all, err
 	}
 	safe, err := petc.SafeSamples(ctx, model.Loop(), all, aim)
@@ -101,7 +114,7 @@ func (t *translation) safeSamples(ctx context.Context, p *process, model *petc.M
 	// The trigger fires at a deadline whatever the scheduler does.
 	avoidsDeadline := func(r petc.Region) bool { return !safe.Sampling.Allows(r, r.Deadline()) }
 	doubt := "it may diverge under a strategy that wins this game; " + whole.Headline()
-	if safe.Verdict() == petc.Stable && !slices.ContainsFunc(model.Regions(), avoidsDeadline) {
+	if stable(safe) && !slices.ContainsFunc(model.Regions(), avoidsDeadline) {
 		if all, doubt = safe.Sampling, "the game leaves out the early samples that are not proved to keep it stable, and may be lost for that"; all.Early {
 			return all, nil
 		}

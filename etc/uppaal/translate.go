@@ -9,6 +9,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
+	"github.com/etcetera-go/etcetera/etc/internal/reach"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
@@ -49,7 +50,13 @@ func newTranslation(loops []Loop, options Options) (*translation, error) {
 	for i, loop := range loops {
 		switch model := loop.Model.(type) {
 		case *petc.Model:
-			if model != nil && len(model.Regions()) > 0 {
+			if len(model.Regions()) > 0 && model.Loop().Period() == 0 {
+				for i := range model.Regions() {
+					lower, upper := model.Bounds(i)
+					bounds = append(bounds, lower, upper)
+				}
+				continue
+			} else if len(model.Regions()) > 0 {
 				h := model.Loop().Period()
 				periods, deadlines = append(periods, h), append(deadlines, h*float64(model.Loop().MaxChecks()))
 				continue
@@ -163,10 +170,20 @@ func (t *translation) addAll(ctx context.Context) error {
 }
 
 func (t *translation) describe(ctx context.Context, p *process, model sched.Model) error {
-	if linear, ok := model.(*petc.Model); ok {
+	linear, ok := model.(*petc.Model)
+	switch {
+	case !ok:
+		m := model.(*cetc.Model)
+		return t.describeContinuous(ctx, p, continuous{m, m.Regions(), m.Reach})
+	case linear.Loop().Period() > 0:
 		return t.describeLinear(ctx, p, linear)
 	}
-	return t.describeNonlinear(ctx, p, model.(*cetc.Model))
+	regions := make([]cetc.Region, len(linear.Regions()))
+	for i := range regions {
+		regions[i].Name = linear.Name(i)
+		regions[i].Lower, regions[i].Upper = linear.Bounds(i)
+	}
+	return t.describeContinuous(ctx, p, continuous{watched{linear}, regions, reach.Linear(linear)})
 }
 
 func (t *translation) warn(p *process, warnings ...string) {

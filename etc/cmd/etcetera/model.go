@@ -37,7 +37,7 @@ takes the loop, the error names the feature that is in the way.`,
 		Example: "  etcetera model loop.txt --check -o model.json",
 		Args:    oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := flags.validate(args[0]); err != nil {
+			if err := cmp.Or(flags.validate(args[0]), flags.code.validate(cmd, args, flags.output, flags.dot)); err != nil {
 				return err
 			}
 			loops, err := loadLoops(cmd, args[0])
@@ -46,7 +46,7 @@ takes the loop, the error names the feature that is in the way.`,
 			}
 			linear, ok := loops[0].(etc.LinearLoop)
 			if !ok {
-				if err := refuseIdle(cmd, "for the nonlinear engine", []string{"depth"}); err != nil {
+				if err := refuseIdle(cmd, "for the nonlinear engine", []string{"depth", "c", "go"}); err != nil {
 					return err
 				}
 				return flags.buildNonlinear(cmd, loops[0].(etc.NonlinearLoop), budget)
@@ -61,6 +61,7 @@ takes the loop, the error names the feature that is in the way.`,
 		},
 	}
 	flags.register(cmd)
+	flags.code.register(cmd, "a linear loop's self-triggered rule", "rule")
 	depth.register(cmd)
 	cmd.Flags().Float64Var(&budget, "budget", 1, "allow each stage of a nonlinear model this `multiple` of the usual work")
 	return cmd
@@ -71,6 +72,7 @@ type modelFlags struct {
 	workFlags
 	output, outputType, dot string
 	check                   bool
+	code                    codeFlags // registered only by model
 }
 
 func (f *modelFlags) register(cmd *cobra.Command) {
@@ -116,6 +118,11 @@ func (f *modelFlags) deliver(cmd *cobra.Command, m trafficModel, check modelChec
 	}
 	if f.dot != "" {
 		if err := writeFile(cmd, f.dot, m.WriteDOT); err != nil {
+			return err
+		}
+	}
+	if e, ok := m.(exporter); ok {
+		if err := f.code.write(cmd, e); err != nil {
 			return err
 		}
 	}

@@ -114,14 +114,18 @@ func (r *report) linearParts(loop etc.LinearLoop) ([]card.Part, error) {
 	if err != nil {
 		return nil, err
 	}
-	checks := 0
-	for _, region := range model.Regions() {
-		checks += region.Deadline()
+	seconds := 0.0
+	for i := range model.Regions() {
+		lower, _ := model.Bounds(i)
+		seconds += lower
 	}
-	r.slowest = max(r.slowest, model.Loop().Period()*float64(checks)/float64(len(model.Regions())))
-	parts := []card.Part{reportPart("Traffic model", card.Card{Summary: loop.String()}, card.Of(model), card.Of(etc.PlotBounds(model))),
-		reportPart("Stability", reportCard(inTime(r, loop.Budget(reportBudget).Stability)))}
-	if r.brief {
+	r.slowest = max(r.slowest, seconds/float64(len(model.Regions())))
+	cards, single := []card.Card{{Summary: loop.String()}, card.Of(model)}, model.HasDeadlines()
+	if single { // any other model shows its bounds anyway
+		cards = append(cards, card.Of(etc.PlotBounds(model)))
+	}
+	parts := []card.Part{reportPart("Traffic model", cards...), reportPart("Stability", reportCard(inTime(r, loop.Budget(reportBudget).Stability)))}
+	if r.brief || !single {
 		return parts, nil
 	}
 	return append(parts,

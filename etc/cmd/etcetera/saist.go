@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
 	"github.com/etcetera-go/etcetera/etc"
@@ -87,6 +89,7 @@ func optimizeCommand() *cobra.Command {
 	var flags averageFlags
 	var depth depthFlag
 	var rate float64
+	var code codeFlags
 	cmd := &cobra.Command{
 		Use:   "optimize FILE",
 		Short: "Find when to sample a linear loop early, so that it samples less often in the long run",
@@ -99,7 +102,7 @@ often finds a better strategy.`,
 		Example: "  etcetera optimize loop.txt --depth 2 -o strategy.json",
 		Args:    oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := flags.validate(args[0]); err != nil {
+			if err := cmp.Or(flags.validate(args[0]), code.validate(cmd, args, flags.output, flags.csv)); err != nil {
 				return err
 			}
 			loop, err := depth.load(cmd, args[0])
@@ -107,6 +110,9 @@ often finds a better strategy.`,
 				return err
 			}
 			if loop = loop.LeastRate(rate); flags.sweep != "" {
+				if err := refuseIdle(cmd, "with --sweep", []string{"c", "go"}); err != nil {
+					return err
+				}
 				return flags.tabulate(cmd, loop, etc.LinearLoop.SweepOptimized)
 			}
 			ctx, done := flags.watch(cmd)
@@ -115,12 +121,16 @@ often finds a better strategy.`,
 			if err != nil {
 				return err
 			}
-			return flags.deliver(cmd, strategy, strategy.Warnings())
+			if err := flags.deliver(cmd, strategy, strategy.Warnings()); err != nil {
+				return err
+			}
+			return code.write(cmd, strategy)
 		},
 	}
 	flags.register(cmd)
 	flags.sweepFlags.register(cmd)
 	depth.register(cmd)
+	code.register(cmd, "the strategy as a self-triggered rule", "rule")
 	cmd.Flags().Float64Var(&rate, "rate", 0, "the least decay `rate` that the strategy must be proved to keep, in 1/s")
 	return cmd
 }

@@ -1,15 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/etcetera-go/etcetera/etc"
 	"github.com/etcetera-go/etcetera/etc/cetc"
-	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 	"github.com/etcetera-go/etcetera/etc/sched"
 )
@@ -82,29 +80,19 @@ func (f *networkFlags) holdWarnings(s *sched.Scheduler) []string {
 }
 
 // schedulerFiles are the flags that save and export a scheduler.
-type schedulerFiles struct{ json, c, goFile, name string }
+type schedulerFiles struct {
+	json string
+	codeFlags
+}
 
 func (f *schedulerFiles) register(cmd *cobra.Command) {
 	cmd.Flags().StringVarP(&f.json, "output_file", "o", "", "save the scheduler in `FILE` (a bare -o means "+bareOutput+")")
-	cmd.Flags().StringVar(&f.c, "c", "", "export the scheduler as C to `FILE`")
-	cmd.Flags().StringVar(&f.goFile, "go", "", "export the scheduler as Go to `FILE`")
-	cmd.Flags().StringVar(&f.name, "name", "scheduler", "the `prefix` of the C names, and the Go package")
+	f.codeFlags.register(cmd, "the scheduler", "scheduler")
 }
 
-// validate refuses flags that could only fail after the work. It tries the name on
-// the scheduler of the smallest network.
+// validate refuses flags that could only fail after the work.
 func (f *schedulerFiles) validate(cmd *cobra.Command, inputs []string) error {
-	if err := checkOutputs(inputs, f.json, f.c, f.goFile); err != nil || !cmd.Flags().Changed("name") {
-		return err
-	}
-	if f.c == "" && f.goFile == "" {
-		return badinput.Errorf("--name has no effect without --c or --go")
-	}
-	r, err := etc.Network(&sched.Table{Period: 1, Deadlines: []int{1}, Edges: []sched.Edge{{After: 1}}}).Schedule()
-	if err != nil {
-		return err
-	}
-	return f.export(r.Scheduler, func(_ string, fill func(io.Writer) error) error { return fill(io.Discard) })
+	return cmp.Or(checkOutputs(inputs, f.json), f.codeFlags.validate(cmd, inputs, f.json))
 }
 
 // regionWarnings names the loops whose regions an exported file cannot find.
@@ -147,17 +135,5 @@ func (f *schedulerFiles) write(cmd *cobra.Command, s *sched.Scheduler) error {
 	if err := saveResult(cmd, f.json, s); err != nil {
 		return err
 	}
-	return f.export(s, func(path string, fill func(io.Writer) error) error { return writeFile(cmd, path, fill) })
-}
-
-func (f *schedulerFiles) export(s *sched.Scheduler, write func(path string, fill func(io.Writer) error) error) error {
-	if f.c != "" {
-		if err := write(f.c, func(w io.Writer) error { return s.WriteC(w, f.name) }); err != nil {
-			return err
-		}
-	}
-	if f.goFile == "" {
-		return nil
-	}
-	return write(f.goFile, func(w io.Writer) error { return s.WriteGo(w, f.name) })
+	return f.codeFlags.write(cmd, s)
 }

@@ -79,6 +79,9 @@ func (d Dynamics) WithFlows(flows []ball.Precise) *Dynamics {
 	return &d
 }
 
+// Lists returns the checks, and each M(k) up to a positive factor, for balanced states.
+func (d *Dynamics) Lists() (checks []Check, steps []ball.Matrix) { return d.checks, d.steps }
+
 // Flows returns the last k whose M(k) is known.
 func (d *Dynamics) Flows() int { return len(d.flows) }
 

@@ -44,7 +44,7 @@ type Scope struct {
 	work        int
 	// roundings counts the numerical functions that were called.
 	roundings int
-	// norms and joins tell whether a condition has a norm, and an "or" or "and".
+	// norms tells whether a condition has a norm.
 	norms bool
 }
 

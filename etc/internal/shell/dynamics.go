@@ -112,16 +112,32 @@ func (d *Dynamics) First(z []float64) int {
 
 // refutes proves that no state satisfies some forms.
 func (d *Dynamics) refutes(ctx context.Context, forms ...[]*quadratic.Form) bool {
-	return d.decide(ctx, slices.Concat(forms...), nil, 0).Empty
+	return d.decide(ctx, slices.Concat(forms...), 0).Empty
 }
 
-func (d *Dynamics) decide(ctx context.Context, forms []*quadratic.Form, hint []float64, splits int) quadratic.Answer {
-	solver, ok := d.solvers.Get().(*quadratic.Solver)
-	if !ok {
-		solver = quadratic.NewSolver(d.n)
+// refutesQuickly is refutes for a few forms. It seeks no witness, unless it has to choose between
+// joined conditions.
+func (d *Dynamics) refutesQuickly(ctx context.Context, forms []*quadratic.Form) bool {
+	if last := d.alarms; len(last) > 0 && orNone(last[len(last)-1]).Joined() {
+		return d.refutes(ctx, forms)
 	}
+	solver := d.solver()
 	defer d.solvers.Put(solver)
-	return solver.Decide(ctx, forms, hint, splits)
+	return solver.Refute(forms)
+}
+
+func (d *Dynamics) decide(ctx context.Context, forms []*quadratic.Form, splits int) quadratic.Answer {
+	solver := d.solver()
+	defer d.solvers.Put(solver)
+	return solver.Decide(ctx, forms, nil, splits)
+}
+
+// solver returns one that no other goroutine has until it is put back.
+func (d *Dynamics) solver() *quadratic.Solver {
+	if solver, ok := d.solvers.Get().(*quadratic.Solver); ok {
+		return solver
+	}
+	return quadratic.NewSolver(d.n)
 }
 
 // conditions turns each alarm into a form, and keeps nil.
@@ -135,11 +151,11 @@ func conditions(alarms []*Alarm, of func(Alarm) condition) []*quadratic.Form {
 	return forms
 }
 
-// few picks the conditions of passed checks that usually matter: the last two, and some others
+// few picks the conditions of passed checks that usually matter: the last, and so many others
 // evenly spread. It leaves out those that are nil.
 func few(passed []*quadratic.Form, others int) (key []*quadratic.Form) {
 	for i, f := range passed {
-		if back := len(passed) - 1 - i; f != nil && (back < 2 || back%(len(passed)/(others+1)+1) == 0) {
+		if f != nil && (len(passed)-1-i)%(len(passed)/(others+1)+1) == 0 {
 			key = append(key, f)
 		}
 	}

@@ -28,7 +28,7 @@ func (p *Partition) Connect(ctx context.Context, early bool) ([]Edge, error) {
 	stage := progress.Start(ctx, "edges", shells*len(p.steps))
 	defer stage.Finish()
 	err := parallel.For(shells, func(shell int) error {
-		w := walk{Partition: p, shell: shell, passes: conditions(p.alarms, func(a Alarm) condition { return mayPass(a, p.radius(shell)) })}
+		w := walk{Partition: p, shell: shell, landings: map[int]*landing{}, passes: conditions(p.alarms, func(a Alarm) condition { return mayPass(a, p.radius(shell)) })}
 		for i, r := range p.Regions {
 			if r.Shell == shell {
 				w.waiting, p.Regions[i].Lower = append(w.waiting, i), math.Inf(1)
@@ -54,6 +54,8 @@ type walk struct {
 	shell   int
 	passes  []*quadratic.Form // of each check
 	waiting []int             // the regions that may not have been sampled yet
+	// landings has that of each region so far.
+	landings map[int]*landing
 }
 
 func (w *walk) take(ctx context.Context, s step, early bool, found [][]Edge) {
@@ -63,18 +65,17 @@ func (w *walk) take(ctx context.Context, s step, early bool, found [][]Edge) {
 		fires = []*quadratic.Form{formOf(raised(*s.alarm, w.radius(w.shell)))}
 	}
 	// Between two checks, a trigger may fire for states that raise no alarm at either.
-	sudden := w.watch != nil && s.passed+1 < len(w.alarms) && !w.refutes(ctx, fires, few(w.silent[:s.passed+2], 3))
+	sudden := w.watch != nil && s.passed+1 < len(w.alarms) && !w.refutes(ctx, fires, w.silent[:s.passed+2])
 	w.waiting = slices.DeleteFunc(w.waiting, func(i int) bool {
 		r, forms := &w.Regions[i], w.cells[i].forms
 		var more []*quadratic.Form
 		natural := s.alarm != nil || s.forced
 		switch {
 		case s.passed >= r.First:
-			if more = few(w.passes[r.First-1:s.passed], 2); w.exact() || w.refutes(ctx, forms, more) {
+			if more = few(w.passes[r.First-1:s.passed], 2); w.exact() || w.refutesQuickly(ctx, slices.Concat(w.cells[i].key, more)) {
 				return true
 			}
-			natural = natural && !w.refutes(ctx, forms, more, fires)
-			more = append(more, fires...)
+			more = append(more[max(len(more)-1, 0):], fires...)
 		case w.watch == nil:
 			natural = s.passed+1 == r.First
 		default:
@@ -84,8 +85,14 @@ func (w *walk) take(ctx context.Context, s step, early bool, found [][]Edge) {
 		if natural {
 			r.Lower, r.Upper = min(r.Lower, s.from), s.to
 		}
-		if natural || w.watch == nil && s.next.Map.Rows > 0 && (early && s.passed < r.First) {
-			for _, to := range orSelf(j.successors(ctx, i, more), i) {
+		if natural && !w.remembers() || early && w.watch == nil && s.next.Map.Rows > 0 && s.passed < r.First {
+			// States land near where they did a check before, so most of that is kept unasked.
+			if w.landings[i] == nil {
+				w.landings[i] = w.newLanding()
+			} else if w.watch == nil && s.passed%3 == 0 {
+				w.landings[i].narrow(len(w.Levels))
+			}
+			for _, to := range orSelf(j.successors(ctx, i, more, w.landings[i]), i) {
 				found[i] = append(found[i], Edge{i, w.after(s), to})
 			}
 		}
@@ -95,6 +102,8 @@ func (w *walk) take(ctx context.Context, s step, early bool, found [][]Edge) {
 
 // exact reports whether an alarm is the trigger itself.
 func (d *Dynamics) exact() bool { return d.watch != nil && d.watch.Input.Cols == 0 }
+
+func (d *Dynamics) remembers() bool { return d.watch != nil && d.watch.Memory != nil }
 
 func (d *Dynamics) after(s step) int {
 	if d.watch != nil {
@@ -119,7 +128,7 @@ func (p *Partition) complete(i int, edges []Edge) []Edge {
 		r.Lower, r.Upper = p.times[r.First-1], p.times[r.First-1]
 		edges = append(edges, Edge{i, 0, i})
 	}
-	if p.watch != nil && p.watch.Memory != nil { // it may put a sample off for any time
+	if p.remembers() { // it may put a sample off for any time
 		r.Upper, edges = p.watch.Heartbeat, nil
 		for to := range p.Regions {
 			edges = append(edges, Edge{i, 0, to})

@@ -85,12 +85,7 @@ type Alarm = logic.Tree[Reading]
 
 // raised returns a condition that holds wherever an alarm is raised.
 func raised(a Alarm, radius float64) condition {
-	return logic.Fold(a, func(r Reading) condition {
-		if r.G.Rows == 0 {
-			return logic.Leaf(r.N)
-		}
-		return all(logic.Leaf(r.above(radius)), logic.Leaf(r.above(radius/3)))
-	}, func(all bool, parts []condition) condition { return condition{All: all, Parts: parts} })
+	return logic.Map(a, func(r Reading) ball.Matrix { return r.above(radius) })
 }
 
 // opposite joins conditions on the readings as the alarm's negation does.

@@ -42,8 +42,9 @@ type Partition struct {
 
 // A cell has what proofs know of a region.
 type cell struct {
-	forms  []*quadratic.Form
-	states [][]float64 // that seem to lie in it
+	// forms hold for its states, and key are the few that matter most.
+	forms, key []*quadratic.Form
+	states     [][]float64 // that seem to lie in it
 	// span is the last check up to which its states are proved to keep the alarm raised.
 	span int
 }
@@ -59,7 +60,7 @@ func (d *Dynamics) Cut(ctx context.Context, norm, levels []float64) *Partition {
 	parallel.Each(len(found), func(i int) {
 		for shell := range len(levels) + 1 {
 			r := Region{Shell: shell, First: i + 1}
-			if (i == len(d.alarms) || d.alarms[i] != nil) && !d.decide(ctx, p.formsOf(r, i), nil, regionSplits).Empty {
+			if (i == len(d.alarms) || d.alarms[i] != nil) && !d.decide(ctx, p.formsOf(r, i), regionSplits).Empty {
 				found[i] = append(found[i], r)
 			}
 		}
@@ -152,7 +153,7 @@ func (p *Partition) Locate(z []float64) int {
 }
 
 // statesPerRegion is how many states of a region show its likely successors.
-const statesPerRegion = 8
+const statesPerRegion = 16
 
 // ready makes the cells, once. If ctx ends first they prove less.
 func (p *Partition) ready(ctx context.Context) {
@@ -160,8 +161,8 @@ func (p *Partition) ready(ctx context.Context) {
 		p.silent, p.cells = conditions(p.alarms, silent), make([]cell, len(p.Regions))
 		parallel.Each(len(p.cells), func(i int) {
 			r, c := p.Regions[i], &p.cells[i]
-			c.forms, c.span = p.formsOf(r, 3), r.First
-			for c.span < len(p.alarms) && p.refutes(ctx, c.forms, p.silent[c.span:c.span+1]) {
+			c.forms, c.key, c.span = p.formsOf(r, r.First), p.formsOf(r, p.states()/2), r.First
+			for c.span < len(p.alarms) && p.refutesQuickly(ctx, slices.Concat(c.key, p.silent[c.span:c.span+1])) {
 				c.span++
 			}
 		})

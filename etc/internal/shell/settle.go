@@ -61,7 +61,7 @@ func (p settling) never(ctx context.Context, s step, fires bool, level float64, 
 			forms = append(forms, formOf(mayPass(*a, radius)))
 		}
 	}
-	return first.Finite() && second.Finite() && p.decide(ctx, forms, nil, 2).Empty
+	return first.Finite() && second.Finite() && p.decide(ctx, forms, 2).Empty
 }
 
 func (p settling) falls(ctx context.Context, s step, level, rate float64) bool {

@@ -12,8 +12,8 @@ import (
 // asked, so it is not safe for concurrent use.
 type jump struct {
 	*Partition
-	next   Image
-	radius float64
+	next  Image
+	shell int
 	// These hold where the next state may have the alarm of a check raised, or not, and where it
 	// may be beyond a level, or within it.
 	raised, silent, beyond, within []*quadratic.Form
@@ -21,12 +21,12 @@ type jump struct {
 
 func (p *Partition) jump(next Image, shell int) *jump {
 	forms := func(count int) []*quadratic.Form { return make([]*quadratic.Form, count) }
-	return &jump{p, next, p.radius(shell), forms(len(p.alarms)), forms(len(p.alarms)), forms(len(p.Levels)), forms(len(p.Levels))}
+	return &jump{p, next, shell, forms(len(p.alarms)), forms(len(p.alarms)), forms(len(p.Levels)), forms(len(p.Levels))}
 }
 
 func (j *jump) form(known []*quadratic.Form, i int, c func() condition) []*quadratic.Form {
 	if known[i] == nil {
-		known[i] = formOf(j.next.landing(c(), j.radius))
+		known[i] = formOf(j.next.landing(c(), j.radius(j.shell)))
 	}
 	return known[i : i+1]
 }
@@ -36,75 +36,115 @@ func (j *jump) alarmed(check int) []*quadratic.Form {
 	if check > len(j.alarms) {
 		return nil
 	}
-	return j.form(j.raised, check-1, func() condition { return raised(*j.alarms[check-1], j.radius) })
+	return j.form(j.raised, check-1, func() condition { return raised(*j.alarms[check-1], j.radius(j.shell)) })
 }
 
-// passed is the condition to land where the last checks before one raise no alarm.
-func (j *jump) passed(check int) (forms []*quadratic.Form) {
-	for _, i := range [...]int{check - 2, check/2 - 1} {
-		if i >= 0 && j.alarms[i] != nil {
-			forms = append(forms, j.form(j.silent, i, func() condition { return silent(*j.alarms[i]) })...)
-		}
+// passed is the condition to land where the check before one raises no alarm.
+func (j *jump) passed(check int) []*quadratic.Form {
+	if check < 2 || j.alarms[check-2] == nil {
+		return nil
 	}
-	return forms
+	return j.form(j.silent, check-2, func() condition { return silent(*j.alarms[check-2]) })
 }
 
-// successors returns the regions in which the states of one may land, if they satisfy some
-// more conditions. It bounds the shell and the first alarm apart, and proves nothing of those
-// that sampled states are seen to reach.
-func (j *jump) successors(ctx context.Context, region int, more []*quadratic.Form) []int {
-	source, hint := slices.Concat(j.cells[region].forms, more), []float64(nil)
-	seen, low, high := make([]bool, len(j.times)+1), len(j.Levels), 0
-	y := make([]float64, j.n)
-	for i, z := range j.cells[region].states {
+// A landing is what is known of where some states land.
+type landing struct {
+	// seen tells, for each check from 1, that it counts as a first alarm with no need of a question.
+	seen []bool
+	// low and high are shells that count in the same way, with all between them.
+	low, high int
+}
+
+func (p *Partition) newLanding() *landing {
+	return &landing{make([]bool, len(p.times)+1), len(p.Levels), 0}
+}
+
+// narrow forgets the shells, and the checks at the ends of each stretch.
+func (l *landing) narrow(shells int) {
+	l.low, l.high = shells, 0
+	for i, before := 1, false; i < len(l.seen); i++ {
+		before, l.seen[i] = l.seen[i], before && l.seen[i] && i+1 < len(l.seen) && l.seen[i+1]
+	}
+}
+
+// successors returns the regions in which the states of one may land, if they satisfy some more
+// conditions. It bounds the shell and the first alarm apart. It asks nothing of what the landing
+// has or sampled states reach, and adds to the landing all that it cannot refute.
+func (j *jump) successors(ctx context.Context, region int, more []*quadratic.Form, l *landing) (targets []int) {
+	c, y := j.cells[region], make([]float64, j.n)
+	for i, z := range c.states {
 		j.next.at(y, z, float64(i%2*2-1))
 		shell := j.shellOf(y)
-		hint, seen[j.First(y)], low, high = z, true, min(low, shell), max(high, shell)
+		l.seen[j.First(y)], l.low, l.high = true, min(l.low, shell), max(l.high, shell)
 	}
-	if hint == nil {
-		low, high = j.Regions[region].Shell, j.Regions[region].Shell
+	if l.low > l.high {
+		l.low, l.high = j.shell, j.shell
 	}
 	never := func(forms ...[]*quadratic.Form) bool {
-		return j.decide(ctx, slices.Concat(append(forms, source)...), hint, 0).Empty
+		return ctx.Err() == nil && j.refutesQuickly(ctx, slices.Concat(append(forms, c.key, more)...))
 	}
 	level := func(i int) condition { return logic.Leaf(j.Partition.beyond(j.Norm, j.Levels[i])) }
-	for high < len(j.Levels) && !never(j.form(j.beyond, high, func() condition { return level(high) })) {
-		high++
+	for l.high < len(j.Levels) && !never(j.form(j.beyond, l.high, func() condition { return level(l.high) })) {
+		l.high++
 	}
-	for low > 0 && !never(j.form(j.within, low-1, func() condition { return logic.Leaf(level(low - 1).Leaf.Neg()) })) {
-		low--
+	for l.low > 0 && !never(j.form(j.within, l.low-1, func() condition { return logic.Leaf(level(l.low - 1).Leaf.Neg()) })) {
+		l.low--
 	}
-	return j.reached(seen, low, high, never)
+	misses := func(first, last int) bool { return never(j.passed(first), j.alarmed(last)) }
+	if j.exact() { // an alarm may come and go, and then every check before counts
+		misses = func(first, last int) bool {
+			if never(j.passed(first), j.alarmed(last)) {
+				return true
+			}
+			forms := slices.Concat(c.forms, j.alarmed(last))
+			for check := 2; check <= first && last-first > thoroughGap; check++ {
+				forms = append(forms, j.passed(check)...)
+			}
+			return last-first > thoroughGap && j.refutes(ctx, forms)
+		}
+	}
+	var gap []int
+	below := false // whether some check before the gap is seen
+	for i, r := range j.Regions {
+		switch {
+		case r.Shell < l.low || r.Shell > l.high:
+		case l.seen[r.First]:
+			targets, gap, below = append(append(targets, j.unrefuted(gap, below, true, misses)...), i), nil, true
+		default:
+			gap = append(gap, i)
+		}
+	}
+	targets = append(targets, j.unrefuted(gap, below, false, misses)...)
+	for _, i := range targets {
+		l.seen[j.Regions[i].First] = true
+	}
+	slices.Sort(targets)
+	return targets
 }
 
-// reached returns the regions of some shells whose first alarm is seen, or is not refuted.
-func (j *jump) reached(seen []bool, low, high int, never func(...[]*quadratic.Form) bool) (targets []int) {
-	last := len(seen) - 1
-	for last > 0 && !seen[last] {
-		last--
-	}
-	for last < len(j.times) && !never(j.passed(last+1)) {
-		last++
-	}
-	// No state lands where the alarm of the check calm is raised.
-	asked, calm, possible := 0, len(j.times)+1, false
-	for i, r := range slices.Backward(j.Regions) {
-		if r.First > last || r.Shell < low || r.Shell > high || j.cells[i].span >= calm {
+// thoroughGap is the number of checks from which a gap is worth a thorough question.
+const thoroughGap = 16
+
+// unrefuted returns the regions of a gap between seen checks that it does not refute. One
+// question refutes all that pass a check, and keep the alarm of a later one raised. While that
+// fails, it keeps ever more of the checks next to a seen one, below or above.
+func (j *jump) unrefuted(gap []int, below, above bool, misses func(first, last int) bool) (kept []int) {
+	for margin := 0; len(gap) > 0; {
+		first, last := j.Regions[gap[0]].First, j.Regions[gap[len(gap)-1]].First
+		if misses(first, last) {
+			gap = slices.DeleteFunc(gap, func(i int) bool { return j.cells[i].span >= last || last > len(j.alarms) })
+			below, above, margin = true, true, margin+1
 			continue
 		}
-		if r.First != asked {
-			switch asked, possible = r.First, true; {
-			case seen[asked] || asked > len(j.alarms):
-			case !slices.Contains(seen[:asked], true) && never(j.alarmed(asked)):
-				calm, possible = asked, false
-			case slices.Contains(seen[:asked], true) && slices.Contains(seen[asked:], true):
-				possible = !never(j.alarmed(asked), j.passed(asked))
+		gap = slices.DeleteFunc(gap, func(i int) bool {
+			check := j.Regions[i].First
+			near := (below || !above) && check <= first+margin || (above || !below) && check >= last-margin
+			if near {
+				kept = append(kept, i)
 			}
-		}
-		if possible {
-			targets = append(targets, i)
-		}
+			return near
+		})
+		margin = 2*margin + 1
 	}
-	slices.Reverse(targets)
-	return targets
+	return kept
 }

@@ -144,7 +144,7 @@ func (w *Watch) Greatest(ctx context.Context, least float64) float64 {
 	d, low, high := w.dynamics(), least, least
 	var passed []*quadratic.Form // of times up to low
 	passes := func(t float64) *quadratic.Form { return formOf(silent(w.alarm(w.at(t)))) }
-	fired := func(forms []*quadratic.Form) bool { return d.decide(ctx, forms, nil, splits).Empty }
+	fired := func(forms []*quadratic.Form) bool { return d.decide(ctx, forms, splits).Empty }
 	// Each round looks at even steps, up to the first by which all have fired.
 	for proved := false; high-low > precision*high || !proved; {
 		steps := 2
@@ -231,13 +231,17 @@ func (p *Partition) Reach(ctx context.Context, windows [][]Window) ([][][]int, e
 		const maxParts = 16
 		k, w := keys[i], p.watch
 		parts := min(1+int(100*(k.To-k.From)*w.Field.Norm()), maxParts)
+		landings := make([]*landing, len(questions[k]))
+		for i := range landings {
+			landings[i] = p.newLanding()
+		}
 		for part, now := 1, w.at(k.From); part <= parts; part++ {
 			then := w.at(k.To - (k.To-k.From)*float64(parts-part)/float64(parts))
 			flow, _ := w.during(now, then)
 			j := p.jump(then.pushed.Through(w.Next).Around(w.Next.Mul(flow)), k.shell)
-			for _, q := range questions[k] {
+			for i, q := range questions[k] {
 				targets := &reached[q.region][q.index]
-				*targets = slices.Compact(slices.Sorted(slices.Values(append(*targets, orSelf(j.successors(ctx, q.region, nil), q.region)...))))
+				*targets = slices.Compact(slices.Sorted(slices.Values(append(*targets, orSelf(j.successors(ctx, q.region, nil, landings[i]), q.region)...))))
 			}
 			now = then
 		}

@@ -65,12 +65,17 @@ func figures(thing any) []figure.Figure {
 	list := func(figures ...figure.Figure) []figure.Figure { return figures }
 	switch t := thing.(type) {
 	case *petc.Loop:
-		return planar(t, figure.Deadlines(t))
+		if _, err := t.Deadline(make([]float64, t.Dim())); err == nil {
+			return planar(t, figure.Deadlines(t))
+		}
 	case *cetc.Loop:
 		if t.Unproved() == nil {
 			return list(figure.Deadlines(t))
 		}
 	case *petc.Model:
+		if t.Dim() > 0 && !t.HasDeadlines() {
+			return list(figure.Regions(t), figure.Transitions(t), figure.Bounds(t))
+		}
 		return append(planar(t.Loop(), figure.Regions(t)), figure.Automaton(t))
 	case *cetc.Model:
 		return list(figure.Regions(t), figure.Transitions(t), figure.Bounds(t))

@@ -24,11 +24,18 @@ func (a Matrix) exp(t float64, sweep bool) (end, all Matrix) {
 	halvings = max(halvings, 0)
 	x = x.Scale(func(_, _ int) int { return -halvings })
 	end, all = Identity(a.Rows), Identity(a.Rows)
-	term := end
-	for k := 1; k <= max(a.Rows, 13); k++ {
-		term = term.Mul(x).Times(1 / float64(k)).Widen(Epsilon)
-		if end = end.Add(term); sweep {
-			all = all.Add(term.Hull(Zero(a.Rows, a.Rows)))
+	term := Identity(a.Rows)
+	for k := 1; k <= a.Rows || k <= 13 && term.Norm() > 1e-18; k++ {
+		term = term.Mul(x)
+		for i := range term.Mid {
+			if term.isZero(i) {
+				continue
+			}
+			mid := term.Mid[i] / float64(k)
+			rad := Up(term.Rad[i]/float64(k) + Epsilon*math.Abs(mid))
+			term.Mid[i], term.Rad[i] = mid, rad
+			end.add(i, mid, rad)
+			all.add(i, mid/2, rad+math.Abs(mid)/2) // the term times anything from 0 to 1
 		}
 	}
 	rest := term.Norm()
@@ -44,6 +51,12 @@ func (a Matrix) exp(t float64, sweep bool) (end, all Matrix) {
 		end = end.Mul(end)
 	}
 	return end, all
+}
+
+// add adds a number to an entry, in place.
+func (a Matrix) add(i int, mid, rad float64) {
+	a.Mid[i] += mid
+	a.Rad[i] = Up(a.Rad[i] + rad + Epsilon*math.Abs(a.Mid[i]))
 }
 
 // Hull returns a ball that holds a and b, and all between them.

@@ -7,12 +7,31 @@ import (
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
+	"github.com/etcetera-go/etcetera/etc/internal/reach"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
+	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
-func (t *translation) describeNonlinear(ctx context.Context, p *process, model *cetc.Model) error {
+// A continuous is the model of a loop whose trigger is watched continuously.
+type continuous struct {
+	graph
+	regions []cetc.Region
+	reach   reach.Func
+}
+
+type graph interface {
+	Successors(region int) []int
+	Warnings() []string
+}
+
+// watched is the graph of a linear loop with no checks.
+type watched struct{ *petc.Model }
+
+func (m watched) Successors(region int) []int { return m.Model.Successors(region, 0) }
+
+func (t *translation) describeContinuous(ctx context.Context, p *process, model continuous) error {
 	names, zeno := newNamespace(), 0
-	for i, r := range model.Regions() {
+	for i, r := range model.regions {
 		timed := region{name: names.claim("R" + r.Name), lower: t.unit.floor(r.Lower), upper: max(t.unit.ceil(r.Upper), 1),
 			natural: successors{model.Successors(i), r.Leaves}}
 		if timed.upper > maxBound {
@@ -60,9 +79,9 @@ func (s *successors) keepInPlay(region int) {
 // proveEarly gives each region two windows with successors of their own: before
 // the lower bound, and from there on for as long as the trigger has not fired.
 // Neither starts at 0, so the scheduler cannot sample without letting time pass.
-func (t *translation) proveEarly(ctx context.Context, p *process, model *cetc.Model) error {
+func (t *translation) proveEarly(ctx context.Context, p *process, model continuous) error {
 	windows := make([][]cetc.Window, len(p.regions))
-	for i, bounds := range model.Regions() {
+	for i, bounds := range model.regions {
 		r := &p.regions[i]
 		t.edges -= r.edges()
 		for _, w := range []window{{from: max(r.lower-t.window, 1), to: r.lower}, {from: max(r.lower, 1), to: r.upper}} {
@@ -75,15 +94,15 @@ func (t *translation) proveEarly(ctx context.Context, p *process, model *cetc.Mo
 			r.early = append(r.early, w)
 		}
 	}
-	reached, err := model.Reach(ctx, windows)
+	reached, err := model.reach(ctx, windows)
 	if err != nil {
 		return err
 	}
 	coarse := false
 	for i, list := range reached {
-		for j, reach := range list {
-			p.regions[i].early[j].next = successors{reach.Regions, reach.Leaves}
-			coarse = coarse || reach.Coarse
+		for j, found := range list {
+			p.regions[i].early[j].next = successors{found.Regions, found.Leaves}
+			coarse = coarse || found.Coarse
 		}
 	}
 	if coarse {
