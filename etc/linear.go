@@ -2,7 +2,6 @@ package etc
 
 import (
 	"context"
-	"slices"
 	"strings"
 	"time"
 
@@ -60,9 +59,11 @@ func (l LinearLoop) following(r recipe[linearParts], err error) LinearLoop {
 
 // finish gives the system its trigger.
 func (p *linearParts) finish(scope *formula.Scope) (err error) {
-	p.system.Trigger, err = p.trigger.resolve(scope, p.system.StateNames, strings.Join(p.eta, ", "))
+	p.system.Trigger, err = p.trigger.resolve(scope, formula.SplitNames(p.system.StateNames), strings.Join(p.eta, ", "))
 	if err == nil && p.reference != nil {
-		p.system.Reference, err = inputfile.Substituted(scope, p.reference)
+		var reference []string
+		reference, err = inputfile.Substituted(scope, p.reference)
+		p.system.Reference = strings.Join(reference, ", ")
 	}
 	return err
 }
@@ -103,8 +104,8 @@ func (l LinearLoop) Gain(K mat.Matrix) LinearLoop {
 
 // States names the states, for triggers, figures and tables.
 func (l LinearLoop) States(names ...string) LinearLoop {
-	names = slices.Clone(names)
-	return l.with(nil, func(p *linearParts) { p.system.StateNames = names })
+	list := strings.Join(names, ", ")
+	return l.with(nil, func(p *linearParts) { p.system.StateNames = list })
 }
 
 // CheckEvery sets the time h between two checks of the trigger, in seconds. Without it

@@ -2,6 +2,7 @@ package etc
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
@@ -26,11 +27,11 @@ func LoadLinear(path string) LinearLoop {
 func readLinear(file *inputfile.File, read *inputfile.Reading) linearParts {
 	in, o, parts := read.Linear, read.Linear.Options, read.Parts
 	p := linearParts{
-		system: petc.System{A: in.A, B: in.B, K: cmp.Or(parts.Dc, in.K), Period: parts.Period, Heartbeat: in.Heartbeat, StateNames: file.States,
+		system: petc.System{A: in.A, B: in.B, K: cmp.Or(parts.Dc, in.K), Period: parts.Period, Heartbeat: in.Heartbeat, StateNames: strings.Join(file.States, ", "),
 			Lyapunov: dense.Copy(in.Lyapunov), StateCost: dense.Copy(read.Cost.Q), InputCost: dense.Copy(read.Cost.R),
 			Discrete: parts.Discrete, C: dense.Copy(in.C), Ac: dense.Copy(parts.Ac), Bc: dense.Copy(parts.Bc), Cc: dense.Copy(parts.Cc),
 			Observer: dense.Copy(parts.Observer), Delay: parts.Delay, Dwell: parts.Dwell,
-			E: dense.Copy(parts.E), Disturbances: parts.Disturbances, Noise: parts.Noise},
+			E: dense.Copy(parts.E), Disturbances: dense.FromBox(parts.Disturbances), Noise: dense.FromBox(parts.Noise)},
 		eta: parts.Eta, reference: parts.Reference,
 		options: petc.Options{Depth: o.Depth, Solver: petc.Solver(o.Solver), NaturalOnly: o.ETCOnly,
 			EarlyOnly: o.EarlyTriggerOnly, MaxDelay: o.MaxDelaySteps, MaxAfter: o.KMaxExtra,

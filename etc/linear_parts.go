@@ -71,13 +71,13 @@ func (l LinearLoop) DisturbanceInput(E mat.Matrix) LinearLoop {
 
 // Disturbances sets the box within which d varies in time, such as "[-0.1 0.1]".
 func (l LinearLoop) Disturbances(box string) LinearLoop {
-	return l.following(l.recipe.thenBox(box, func(p *linearParts, sides [][2]float64) { p.system.Disturbances = sides }))
+	return l.following(l.recipe.thenBox(box, func(p *linearParts, sides [][2]float64) { p.system.Disturbances = dense.FromBox(sides) }))
 }
 
 // Noise sets an interval for the error of each measurement: of each output, or without an
 // Output of each state.
 func (l LinearLoop) Noise(box string) LinearLoop {
-	return l.following(l.recipe.thenBox(box, func(p *linearParts, sides [][2]float64) { p.system.Noise = sides }))
+	return l.following(l.recipe.thenBox(box, func(p *linearParts, sides [][2]float64) { p.system.Noise = dense.FromBox(sides) }))
 }
 
 // Within returns the same loop for the nonlinear engine, which takes any trigger of TriggerWhen
@@ -104,7 +104,8 @@ func (p linearParts) expressions(scope *formula.Scope) (cetc.System, error) {
 	if _, err := petc.NewLoop(s); err != nil {
 		return cetc.System{}, err
 	}
-	inequality, err := inputfile.Inequality(p.trigger.text, scope, s.StateNames)
+	names := formula.SplitNames(s.StateNames)
+	inequality, err := inputfile.Inequality(p.trigger.text, scope, names)
 	if err != nil || inequality == "" || p.trigger.predictive {
 		return cetc.System{}, badinput.Fieldf("trigger", "within a box the trigger must be an inequality, such as norm(e) > 0.1*norm(x) + 0.01")
 	}
@@ -112,8 +113,8 @@ func (p linearParts) expressions(scope *formula.Scope) (cetc.System, error) {
 	times := func(m mat.Matrix, signal string) string { return "(+" + formula.Write(m, -1) + ")*" + signal }
 	system := cetc.System{Dynamics: []string{times(s.A, "x") + " + " + times(dense.Upright(s.B, n), "u")}, E: rowsOf(s.E),
 		Trigger: inequality, TriggerDynamics: p.eta, Reference: p.reference, Observer: rowsOf(s.Observer),
-		Discrete: s.Discrete, CheckPeriod: s.Period, Heartbeat: s.Heartbeat, Delay: s.Delay, Dwell: s.Dwell, Disturbances: s.Disturbances, Noise: s.Noise,
-		StateNames: s.StateNames, StateCost: rowsOf(s.StateCost), InputCost: rowsOf(s.InputCost)}
+		Discrete: s.Discrete, CheckPeriod: s.Period, Heartbeat: s.Heartbeat, Delay: s.Delay, Dwell: s.Dwell, Disturbances: dense.Box(s.Disturbances), Noise: dense.Box(s.Noise),
+		StateNames: names, StateCost: rowsOf(s.StateCost), InputCost: rowsOf(s.InputCost)}
 	if s.E == nil && s.Disturbances != nil {
 		system.Dynamics[0] += " + d"
 	}

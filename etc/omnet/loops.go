@@ -119,7 +119,7 @@ func linearEquations(l *petc.Loop) (equations, error) {
 		return equations{}, badinput.Errorf("a project for OMNeT++ takes a linear loop only under state feedback, with periodic checks of one quadratic form and no delay, dwell time, threshold or disturbance")
 	}
 	s := l.System()
-	e := equations{States: stateVectors(l.Dim(), s.StateNames), Inputs: l.Inputs(), Period: l.Period(), Heartbeat: float64(l.MaxChecks()) * l.Period(),
+	e := equations{States: stateVectors(l.Dim(), l.StateNames()), Inputs: l.Inputs(), Period: l.Period(), Heartbeat: float64(l.MaxChecks()) * l.Period(),
 		StateCost: weight(s.StateCost, l.Dim()), InputCost: weight(s.InputCost, l.Inputs()), A: matrix(l.A()), B: matrix(l.B()), K: matrix(l.K())}
 	for k := 1; k <= l.MaxChecks(); k++ {
 		e.Q = append(e.Q, matrix(l.Q(k)))

@@ -1,8 +1,13 @@
 package petc
 
 import (
+	"bytes"
+	"encoding/json"
+	"math"
+	"regexp"
 	"testing"
 
+	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 )
 
@@ -30,8 +35,70 @@ func measuredReactor(trigger string) System {
 
 func disturbedReactor() System {
 	s := measuredReactor("norm(e)^2 > 0.01*norm(x)^2 + 0.02^2")
-	s.E, s.Disturbances = s.B, [][2]float64{{-0.01, 0.01}, {-0.01, 0.01}}
+	s.E, s.Disturbances = s.B, dense.FromBox([][2]float64{{-0.01, 0.01}, {-0.01, 0.01}})
 	return s
+}
+
+// extremes returns the least and the greatest of a model's bounds.
+func extremes(m *Model) (least, greatest float64) {
+	least = math.Inf(1)
+	for i := range m.regions {
+		lower, upper := m.Bounds(i)
+		least, greatest = min(least, lower), max(greatest, upper)
+	}
+	return least, greatest
+}
+
+func TestDisturbedLoopHasItsEarliestDeadlines(t *testing.T) {
+	m := modelOf(t, disturbed(" + 0.05^2"), Options{NaturalOnly: true})
+	for x, want := range map[[2]float64]int{{1, 0}: 17, {0, 0.1}: 18, {0, 0}: 32} {
+		if got := m.regions[must(m.Locate(x[:]))].Deadline(); got > want || got < want-1 {
+			t.Errorf("the earliest deadline at %v is %d, want %d", x, got, want)
+		}
+	}
+	if least, _ := extremes(m); math.Round(least/0.01) != 11 {
+		t.Error(m)
+	}
+	bare := modelOf(t, disturbed(""), Options{NaturalOnly: true})
+	if got := bare.regions[must(bare.Locate(row{0, 0}))].Deadline(); got != 1 {
+		t.Errorf("with no threshold, the earliest deadline at the origin is %d", got)
+	}
+}
+
+func TestContinuousLoopsHaveTheirTimes(t *testing.T) {
+	least, greatest := extremes(modelOf(t, continuous(varied(relative, nil)), Options{}))
+	if least > 0.1068298075 || least < 0.1068297 || greatest < 0.3189956525 || greatest > 0.3189958 {
+		t.Errorf("the times are %.9f to %.9f s", least, greatest)
+	}
+	m := modelOf(t, jumping(), Options{NaturalOnly: true})
+	if lower, upper := m.Bounds(must(m.Locate(row{math.Cos(2.5695), math.Sin(2.5695)}))); lower > 0.350 || upper < 1.151 {
+		t.Errorf("at the jump the bounds are %v to %v s", lower, upper)
+	}
+}
+
+func TestAnEditedBallOrBoundedModelIsNotTrusted(t *testing.T) {
+	s := disturbed(" + 0.05^2")
+	s.Period = 0.05
+	m := modelOf(t, s, Options{NaturalOnly: true})
+	verdict := must(Certify(t.Context(), m.loop, Sampling{}, Aim{Gap: 1}))
+	if verdict.Verdict() != Stable || verdict.Radius == 0 {
+		t.Fatal(verdict)
+	}
+	stronger := func(data []byte) []byte { return bytes.ReplaceAll(data, []byte("[[-0.1,0.1]]"), []byte("[[-3,3]]")) }
+	var model Model
+	if err := model.UnmarshalJSON(stronger(must(json.Marshal(m)))); err != nil || len(model.Warnings()) == 0 || model.bounded.radius < 20*m.bounded.radius {
+		t.Error(&model, model.Warnings(), err)
+	}
+	data := must(json.Marshal(verdict))
+	for _, edited := range [][]byte{stronger(data), regexp.MustCompile(`"radius":[^,}]*`).ReplaceAll(data, []byte(`"radius":0.001`))} {
+		var loaded Stability
+		if err := loaded.UnmarshalJSON(edited); err == nil && (loaded.Radius < verdict.Radius || len(loaded.Warnings) == 0) {
+			t.Error(&loaded)
+		}
+	}
+	if err := new(Stability).UnmarshalJSON(data); err != nil {
+		t.Error(err)
+	}
 }
 
 func BenchmarkBuiltLoops(b *testing.B) {

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/formula"
 	"github.com/etcetera-go/etcetera/etc/internal/hybrid"
 	"github.com/etcetera-go/etcetera/internal/suite"
@@ -71,10 +72,10 @@ func combined(random *rand.Rand) System {
 	}
 	if chance(0.35) {
 		s.E = randomMatrix(random, n, 1+random.IntN(2))
-		s.Disturbances = box(s.E.(*mat.Dense).RawMatrix().Cols, 0.1)
+		s.Disturbances = dense.FromBox(box(s.E.(*mat.Dense).RawMatrix().Cols, 0.1))
 	}
 	if !watched && chance(0.25) {
-		s.Noise = box(outputs, 0.02)
+		s.Noise = dense.FromBox(box(outputs, 0.02))
 	}
 	sigma, threshold := between(0.1, 0.4), ""
 	if chance(0.4) {
@@ -236,14 +237,14 @@ func TestCheckFindsFalseModelsOfEveryKind(t *testing.T) {
 		return s
 	}
 	noisy := func(size float64) func(*System) {
-		return func(s *System) { s.Noise = [][2]float64{{-size, size}, {-size, size}} }
+		return func(s *System) { s.Noise = dense.FromBox([][2]float64{{-size, size}, {-size, size}}) }
 	}
 	for name, c := range map[string]struct {
 		system       System
 		claim, truth func(*System)
 	}{
 		"delay":       {delayed(0), func(s *System) { s.Delay = 0.02 }, func(s *System) { s.Delay = 0.021 }},
-		"disturbance": {disturbed(" + 0.05^2"), func(*System) {}, func(s *System) { s.Disturbances = [][2]float64{{-0.2, 0.2}} }},
+		"disturbance": {disturbed(" + 0.05^2"), func(*System) {}, func(s *System) { s.Disturbances = dense.FromBox([][2]float64{{-0.2, 0.2}}) }},
 		"noise":       {varied(relative+" + 0.05^2", nil), noisy(0.001), noisy(0.01)},
 		"no checks":   {continuous(varied(relative, nil)), func(*System) {}, func(s *System) { s.Trigger = When("norm(e)^2 > 0.049*norm(x)^2", nil) }},
 	} {

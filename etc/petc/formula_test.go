@@ -18,7 +18,7 @@ import (
 
 func firstLoopWhen(text string) System {
 	s := firstLoop()
-	s.Trigger, s.StateNames = When(text, map[string]mat.Matrix{"sigma": matrix(row{0.05}), "W": matrix(row{-0.05, 0}, row{0, -0.05})}), []string{"p", "v"}
+	s.Trigger, s.StateNames = When(text, map[string]mat.Matrix{"sigma": matrix(row{0.05}), "W": matrix(row{-0.05, 0}, row{0, -0.05})}), "p, v"
 	return s
 }
 

@@ -1,12 +1,18 @@
 package petc
 
 import (
+	"errors"
 	"fmt"
+	"maps"
+	"math"
 	"slices"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/dense"
 )
 
 // varied returns the first loop with a trigger as a formula, after a change.
@@ -23,7 +29,7 @@ const relative = "norm(e)^2 > 0.05*norm(x)^2"
 func delayed(delay float64) System { return varied(relative, func(s *System) { s.Delay = delay }) }
 
 func disturbed(threshold string) System {
-	return varied(relative+threshold, func(s *System) { s.E, s.Disturbances = s.B, [][2]float64{{-0.1, 0.1}} })
+	return varied(relative+threshold, func(s *System) { s.E, s.Disturbances = s.B, dense.FromBox([][2]float64{{-0.1, 0.1}}) })
 }
 
 func continuous(s System) System {
@@ -77,5 +83,74 @@ func TestLiftedLoopsHaveKnownDeadlines(t *testing.T) {
 				t.Error(m, m.Warnings())
 			}
 		})
+	}
+}
+
+func TestOutputFeedbackIsExactAndStable(t *testing.T) {
+	m, natural := modelOf(t, reactor(0.1), Options{EarlyOnly: true}), 0
+	for _, e := range m.edges {
+		if m.Natural(e) {
+			natural++
+		}
+	}
+	if !m.Exact() || len(m.regions) != 25 || natural != 559 || len(m.edges)-natural != 6476 {
+		t.Error(m)
+	}
+	if s := must(Certify(t.Context(), must(NewLoop(reactor(0.4))), Sampling{}, Aim{Gap: 1})); s.Verdict() != Stable {
+		t.Error(s)
+	}
+}
+
+func TestConsensusHasItsAverageAndANeutralMode(t *testing.T) {
+	a := must(SAIST(t.Context(), must(NewLoop(consensus())), 0))
+	if a.Lower.RatString() != "17" || a.Upper.RatString() != "17" || len(a.Warnings) > 0 {
+		t.Error(a, a.Warnings)
+	}
+	// The difference shrinks to 1 − 2·0.17 of itself in 0.17 s.
+	s, rate := must(Certify(t.Context(), a.Loop, Sampling{}, Aim{})), -math.Log(0.66)/0.17
+	if s.Verdict() != Undecided || s.Neutral[0] != s.Neutral[1] || s.ToNeutral > rate || s.ToNeutral < 0.99*rate {
+		t.Error(s, s.Neutral, s.ToNeutral)
+	}
+}
+
+// The first loop drives a third mode that its trigger never sees, in coordinates that hide it from the axes.
+func TestAnUnseenModeKeepsTheModelAndDecidesStability(t *testing.T) {
+	want := triples(modelOf(t, varied(relative, nil), Options{NaturalOnly: true}))
+	for _, c := range []struct {
+		mode, mix float64
+		verdict   Verdict
+		assumed   bool
+	}{{-0.25, 0.5, Stable, false}, {0.25, 0.5, Unstable, false}, {-0.25, 0.3, Stable, true}} {
+		to, from := matrix(row{1, 0, c.mix}, row{0, 1, 0}, row{0, 0, 1}), matrix(row{1, 0, -c.mix}, row{0, 1, 0}, row{0, 0, 1})
+		var a, k, seen mat.Dense
+		a.Product(to, matrix(row{0, 1, 0}, row{-2, 3, 0}, row{1, 0, c.mode}), from)
+		k.Mul(matrix(row{1, -4, 0}), from)
+		seen.Mul(matrix(row{1, 0, 0}, row{0, 1, 0}), from)
+		m := modelOf(t, System{A: &a, B: matrix(row{0}, row{1}, row{0}), K: &k, Period: 0.01, Heartbeat: 0.4,
+			Trigger: When("norm(S*e)^2 > 0.05*norm(S*x)^2", map[string]mat.Matrix{"S": &seen})}, Options{NaturalOnly: true})
+		if !m.Exact() || !maps.Equal(triples(m), want) || c.assumed && !strings.Contains(fmt.Sprint(m.Warnings()), "within rounding") {
+			t.Error(c, m, m.Warnings())
+		}
+		if s := must(Certify(t.Context(), m.loop, Sampling{}, Aim{Gap: 1})); s.Verdict() != c.verdict || s.RateLower > -c.mode {
+			t.Error(c, s)
+		}
+	}
+}
+
+func TestWhatNoEngineTakesIsRefused(t *testing.T) {
+	for want, c := range map[string]struct {
+		system  System
+		options Options
+	}{
+		"late":      {delayed(0.05), Options{MaxDelay: 1}},
+		"depth":     {disturbed(""), Options{Depth: 2}},
+		"delay":     {delayed(0.3), Options{}},
+		"quadratic": {varied("norm(e) > 0.2*norm(x) + 0.01", nil), Options{}},
+		"reference": {varied(relative, func(s *System) { s.Reference = "sin(t), 0" }), Options{}},
+		"noise":     {continuous(varied(relative, func(s *System) { s.Noise = matrix(row{-0.1, 0.1}, row{0, 0}) })), Options{}},
+	} {
+		if _, err := Build(t.Context(), must(NewLoop(c.system)), c.options); !errors.Is(err, badinput.Err) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v", want, err)
+		}
 	}
 }

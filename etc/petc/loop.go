@@ -19,7 +19,8 @@ import (
 )
 
 // A System describes the loop ẋ = Ax + BKx̂, in which x̂ is the state at the last
-// sample. All other fields but the trigger are optional, and they combine.
+// sample. All other fields but the trigger are optional, and they combine. Systems can be
+// compared with ==, so their lists are texts or matrices.
 type System struct {
 	// A row of one number for each state is taken as the column B of one input.
 	A, B, K mat.Matrix
@@ -38,8 +39,8 @@ type System struct {
 	// xᵀQx + uᵀRu. They are symmetric and positive semidefinite, to within rounding.
 	// One that is missing is the identity.
 	StateCost, InputCost mat.Matrix
-	// StateNames is optional, and names each state for triggers, figures and tables.
-	StateNames []string
+	// StateNames names each state for triggers, figures and tables, as in "angle, speed".
+	StateNames string
 
 	// Discrete makes Ax + Bu + Ed the state at the next check, and not its derivative.
 	Discrete bool
@@ -54,17 +55,16 @@ type System struct {
 	// Delay is the seconds from a sample until its input acts. Until the first does, the input
 	// is 0. Dwell is the seconds after a sample for which the trigger is ignored.
 	Delay, Dwell float64
-	// Disturbances has the interval within which each entry of d varies in time, in
+	// Disturbances has a row [low high] for each entry of d, which varies in time within it, in
 	// ẋ = Ax + Bu + Ed. E is the identity if it is missing.
-	E            mat.Matrix
-	Disturbances [][2]float64
-	// Noise has the interval of the error of each measurement: of each output, or without C of
+	E, Disturbances mat.Matrix
+	// Noise has such a row for the error of each measurement: of each output, or without C of
 	// each state. The state that a trigger sees, or a model locates, is then the measured one.
-	Noise [][2]float64
+	Noise mat.Matrix
 	// Reference has an expression in t for each entry of the signal that K multiplies, which the
 	// controller then sees less this r. A written trigger may use r, and rh as it was last sampled.
-	// Such a loop can only be simulated.
-	Reference []string
+	// Commas part the expressions. Such a loop can only be simulated.
+	Reference string
 }
 
 // A Loop is a checked [System], made by [NewLoop]. It never changes.
@@ -159,15 +159,16 @@ func newPlant(s System) (*Loop, error) {
 		}
 	}
 	taken := func(name string) bool { return s.Trigger.written != nil && s.Trigger.written.parameters[name] != nil }
-	if err := formula.CheckStateNames(s.StateNames, n, taken); err != nil {
+	names := formula.SplitNames(s.StateNames)
+	if err := formula.CheckStateNames(names, n, taken); err != nil {
 		return nil, badinput.Fieldf("names", "%w", err)
 	}
 	kmax, err := s.maxChecks()
 	if err != nil {
 		return nil, err
 	}
-	l := &Loop{a: mat.DenseCopyOf(s.A), b: mat.DenseCopyOf(s.B), sizes: sizes{n: n, inputs: inputs}, period: s.Period, heartbeat: s.Heartbeat, kmax: kmax, trigger: s.Trigger}
-	if l.names = slices.Clone(s.StateNames); l.period > 0 {
+	l := &Loop{a: mat.DenseCopyOf(s.A), b: mat.DenseCopyOf(s.B), sizes: sizes{n: n, inputs: inputs}, period: s.Period, heartbeat: s.Heartbeat, kmax: kmax, names: names, trigger: s.Trigger}
+	if l.period > 0 {
 		l.heartbeat = float64(kmax) * l.period
 	}
 	if err := l.setParts(s); err != nil {
@@ -295,7 +296,7 @@ func (l *Loop) Trigger() Trigger { return orZero(l).trigger }
 func (l *Loop) System() System {
 	l = orZero(l)
 	s := System{A: dense.Copy(l.a), B: dense.Copy(l.b), K: dense.Copy(l.k), Period: l.period, Heartbeat: l.heartbeat, Trigger: l.trigger}
-	s.StateCost, s.InputCost, s.StateNames = dense.Copy(l.stateCost), dense.Copy(l.inputCost), l.StateNames()
+	s.StateCost, s.InputCost, s.StateNames = dense.Copy(l.stateCost), dense.Copy(l.inputCost), strings.Join(l.names, ", ")
 	if l.parts.fill(&s); l.origin != "" {
 		s.Heartbeat = 0
 	}

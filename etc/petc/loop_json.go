@@ -7,6 +7,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -144,7 +145,7 @@ func (l *Loop) UnmarshalJSON(data []byte) error {
 		return badinput.Errorf("a saved weight of the cost is not a matrix")
 	}
 	s := System{A: doc.A.matrix(), B: doc.B.matrix(), K: doc.K.matrix(), Period: doc.Period, Heartbeat: float64(doc.MaxChecks)*doc.Period + doc.Longest,
-		Trigger: trigger, StateCost: q, InputCost: r, StateNames: doc.StateNames}
+		Trigger: trigger, StateCost: q, InputCost: r, StateNames: strings.Join(doc.StateNames, ", ")}
 	doc.fill(&s)
 	loaded, err := newPlant(s)
 	if err != nil {

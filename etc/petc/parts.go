@@ -3,12 +3,13 @@ package petc
 import (
 	"cmp"
 	"math"
-	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
+	"github.com/etcetera-go/etcetera/etc/internal/format/inputfile"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/interval"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
@@ -37,8 +38,8 @@ func (p parts) fill(s *System) {
 		}
 		return cmp.Or(r.matrix(), mat.NewDense(1, 1, []float64{math.NaN()})) // ragged rows must not pass for none
 	}
-	s.Discrete, s.Delay, s.Dwell, s.Disturbances, s.Noise = p.Discrete, p.Delay, p.Dwell, slices.Clone(p.Disturbances), slices.Clone(p.Noise)
-	s.Reference = slices.Clone(p.Reference)
+	s.Discrete, s.Delay, s.Dwell, s.Disturbances, s.Noise = p.Discrete, p.Delay, p.Dwell, dense.FromBox(p.Disturbances), dense.FromBox(p.Noise)
+	s.Reference = strings.Join(p.Reference, ", ")
 	s.C, s.Ac, s.Bc, s.Cc, s.Observer, s.E = given(p.C), given(p.Ac), given(p.Bc), given(p.Cc), given(p.Observer), given(p.E)
 }
 
@@ -108,44 +109,55 @@ func (l *Loop) setParts(s System) error {
 		}
 		l.k = take("K", gain, s.K, m, fed).matrix()
 	}
-	if e := dense.Upright(s.E, n); !dense.Missing(e) || len(s.Disturbances) > 0 {
-		if _, q := dims(e); q == 0 && len(s.Disturbances) != n {
-			return badinput.Fieldf("disturbances", "%s need a matrix E that says where they enter, unless there is one for each state", wording.Count(len(s.Disturbances), "disturbance"))
+	disturbances, _ := dims(s.Disturbances)
+	box := func(field string, given mat.Matrix, count int, each string) [][2]float64 {
+		sides, failed := boxOf(field, given, count, each)
+		err = cmp.Or(err, failed)
+		return sides
+	}
+	if e := dense.Upright(s.E, n); !dense.Missing(e) || disturbances > 0 {
+		if _, q := dims(e); q == 0 && disturbances != n {
+			return badinput.Fieldf("disturbances", "%s need a matrix E that says where they enter, unless there is one for each state", wording.Count(disturbances, "disturbance"))
 		} else if q == 0 {
 			e = identity(n)
 		}
 		_, q := dims(e)
-		l.parts.E, l.parts.Disturbances = take("E", "the disturbance input E", e, n, q), slices.Clone(s.Disturbances)
-		err = cmp.Or(err, checkBox("disturbances", s.Disturbances, q, "column of E"))
+		l.parts.E, l.parts.Disturbances = take("E", "the disturbance input E", e, n, q), box("disturbances", s.Disturbances, q, "column of E")
 	}
-	if len(s.Noise) > 0 {
-		l.parts.Noise, err = slices.Clone(s.Noise), cmp.Or(err, checkBox("noise", s.Noise, l.outputs, "measurement"))
-		if l.parts.C != nil {
+	if !dense.Missing(s.Noise) {
+		if l.parts.Noise = box("noise", s.Noise, l.outputs, "measurement"); l.parts.C != nil {
 			l.noises = l.outputs
 		}
 	}
-	if len(s.Reference) > 0 {
-		l.parts.Reference = slices.Clone(s.Reference)
+	if s.Reference != "" {
+		var failed error
+		if l.parts.Reference, failed = inputfile.Expressions(s.Reference); failed != nil {
+			return badinput.Fieldf("reference signal", "%w", failed)
+		}
 	}
 	if s.Delay > 0 {
 		l.earlier = m
 	}
-	if max(l.outputs, l.controller, len(s.Disturbances)) > maxStates {
+	if max(l.outputs, l.controller, disturbances) > maxStates {
 		return badinput.Errorf("a loop has at most %d outputs, states of its controller, and disturbances", maxStates)
 	}
 	return cmp.Or(err, l.checkTimes())
 }
 
-func checkBox(field string, box [][2]float64, count int, each string) error {
-	if len(box) != count {
-		return badinput.Fieldf(field, "the box of %s has %s, but needs %d: one for each %s", field, wording.Count(len(box), "interval"), count, each)
+// boxOf checks and returns the intervals that are the rows of a matrix.
+func boxOf(field string, m mat.Matrix, count int, each string) ([][2]float64, error) {
+	if rows, cols := dims(m); rows != count {
+		return nil, badinput.Fieldf(field, "the box of %s has %s, but needs %d: one for each %s", field, wording.Count(rows, "interval"), count, each)
+	} else if cols != 2 {
+		return nil, badinput.Fieldf(field, "the box of %s has %s, but each of its rows must be [low high]", field, wording.Count(cols, "column"))
 	}
+	box := dense.Box(m)
 	for i, side := range box {
 		if !(side[0] <= side[1] && max(-side[0], side[1]) <= 1e100) {
-			return badinput.Fieldf(field, "interval %d of the %s is [%v %v], but needs finite ends in rising order", i+1, field, side[0], side[1])
+			return nil, badinput.Fieldf(field, "interval %d of the %s is [%v %v], but needs finite ends in rising order", i+1, field, side[0], side[1])
 		}
 	}
-	return nil
+	return box, nil
 }
 
 // checkTimes checks the delay and the dwell time against the period.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/paper"
 	"github.com/etcetera-go/etcetera/etc/petc"
 )
@@ -51,7 +52,7 @@ func TestRunsWithClosedForms(t *testing.T) {
 		"samples within the delay": {integrating("tau > 0.05", func(s *petc.System) { s.Delay = 0.25 }), 0.6, []float64{0.1, 0.2, 0.3, 0.4, 0.5, 0.6}, 1 - 0.3 - 0.05*0.95, 0},
 		// eta = t/2 − t²/2 until the first sample.
 		"eta":           {integrating("", func(s *petc.System) { s.Period, s.Trigger = 0, petc.Dynamic("eta <= 0", "xh^2/2 - e*xh", nil) }), 1.5, []float64{1}, 0, 0},
-		"a reference":   {integrating("abs(r - rh) > 0.45", func(s *petc.System) { s.Reference = []string{"t"} }), 0.9, []float64{0.5}, 0.5, 0},
+		"a reference":   {integrating("abs(r - rh) > 0.45", func(s *petc.System) { s.Reference = "t" }), 0.9, []float64{0.5}, 0.5, 0},
 		"a stiff plant": {integrating("abs(e) > 2", func(s *petc.System) { s.A, s.B, s.K, s.Heartbeat = one(-1e12), one(1e12), one(0.5), 0.2 }), 0.5, []float64{0.2, 0.4}, 0.125, 2 * (0.2/4 + 0.2/16 + 0.1/64)},
 	} {
 		trace := run(t, Options{Until: c.until}, Loop{Plant: c.loop, Start: []float64{1}}).Loops[0]
@@ -102,7 +103,7 @@ func TestEachTriggerSendsItsOwnPart(t *testing.T) {
 }
 
 func TestNoiseIsSeededAndFillsItsInterval(t *testing.T) {
-	loop := integrating("abs(y - yh) > 0.2", func(s *petc.System) { s.C, s.Noise = one(2), [][2]float64{{-0.1, 0.3}} })
+	loop := integrating("abs(y - yh) > 0.2", func(s *petc.System) { s.C, s.Noise = one(2), dense.FromBox([][2]float64{{-0.1, 0.3}}) })
 	noise := func(seed uint64) []float64 {
 		trace := run(t, Options{Until: 50, Seed: seed}, Loop{Plant: loop, Start: []float64{1}}).Loops[0]
 		return floats.AddScaledTo(make([]float64, len(trace.Times)), signalOf(trace, "y1"), -2, slices.Concat(trace.States...))
@@ -144,7 +145,7 @@ func TestGeneralRunsThatEndEarly(t *testing.T) {
 		return Loop{Start: []float64{1}, Plant: must(cetc.NewLoop(cetc.System{Dynamics: []string{dynamics}, Trigger: trigger, Dwell: 0.01, Heartbeat: 5, States: cetc.Box{{0, 1}}}))}
 	}
 	disturbed := Loop{Start: []float64{1}, Disturbance: func(t float64) []float64 { return []float64{t} },
-		Plant: integrating("e^2 > 1", func(s *petc.System) { s.Disturbances = [][2]float64{{0, 1}} })}
+		Plant: integrating("e^2 > 1", func(s *petc.System) { s.Disturbances = dense.FromBox([][2]float64{{0, 1}}) })}
 	for want, loop := range map[string]Loop{
 		"grows without bound": nonlinear("x^2", "e > 1"), "undefined": nonlinear("-1", "log(x) > 1"), "outside its box": disturbed,
 		"or 2 for its whole state": {Plant: integrating("e^2 > 1", func(s *petc.System) { s.Delay = 0.1 })},
@@ -161,7 +162,9 @@ func TestGeneralRunsThatEndEarly(t *testing.T) {
 }
 
 func TestAShortPulseIsSeen(t *testing.T) {
-	loop := integrating("abs(e) > 0.005", func(s *petc.System) { s.Period, s.Heartbeat, s.Disturbances = 0, 1e9, [][2]float64{{0, 1}} })
+	loop := integrating("abs(e) > 0.005", func(s *petc.System) {
+		s.Period, s.Heartbeat, s.Disturbances = 0, 1e9, dense.FromBox([][2]float64{{0, 1}})
+	})
 	pulse := func(t float64) []float64 { return []float64{max(0, math.Copysign(1, (t-3)*(3.008-t)))} }
 	if times := run(t, Options{Until: 4}, Loop{Plant: loop, Start: []float64{0}, Disturbance: pulse}).Loops[0].SampleTimes(); len(times) != 1 || math.Abs(times[0]-3.005) > 1e-9 {
 		t.Error(times)

@@ -194,7 +194,7 @@ func (l Loop) check() error {
 func sizes(plant Plant) (states, whole, disturbances int) {
 	switch p := plant.(type) {
 	case *petc.Loop:
-		return p.A().RawMatrix().Rows, p.Dim(), len(p.System().Disturbances)
+		return p.A().RawMatrix().Rows, p.Dim(), len(dense.Box(p.System().Disturbances))
 	case *cetc.Loop:
 		if whole = p.Dim(); p.Equations() != nil {
 			whole = p.Equations().Dim()

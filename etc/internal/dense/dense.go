@@ -51,3 +51,28 @@ func FromRows(rows [][]float64) *mat.Dense {
 	}
 	return mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...))
 }
+
+// FromBox returns the matrix with a row for each interval of a box, or nil if it has none.
+func FromBox(box [][2]float64) mat.Matrix {
+	if len(box) == 0 {
+		return nil
+	}
+	m := mat.NewDense(len(box), 2, nil)
+	for i, side := range box {
+		m.SetRow(i, side[:])
+	}
+	return m
+}
+
+// Box undoes FromBox. The matrix is missing, or has two columns.
+func Box(m mat.Matrix) [][2]float64 {
+	if Missing(m) {
+		return nil
+	}
+	rows, _ := m.Dims()
+	box := make([][2]float64, rows)
+	for i := range box {
+		mat.Row(box[i][:], i, m)
+	}
+	return box
+}

@@ -56,6 +56,17 @@ func IsSignal(name string) bool {
 	return slices.Contains([]string{"x", "xh", "e", "u"}, column) && !strings.HasPrefix(name[len(column):], "0")
 }
 
+// SplitNames returns the names that commas part in a list, or nil if it is empty.
+func SplitNames(list string) (names []string) {
+	if list == "" {
+		return nil
+	}
+	for name := range strings.SplitSeq(list, ",") {
+		names = append(names, strings.TrimSpace(name))
+	}
+	return names
+}
+
 // CheckStateNames refuses names that n states cannot have. taken tells those of parameters.
 func CheckStateNames(names []string, n int, taken func(name string) bool) error {
 	if len(names) != 0 && len(names) != n {
