@@ -16,6 +16,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/paper"
 	"github.com/etcetera-go/etcetera/etc/petc"
+	"github.com/etcetera-go/etcetera/etc/sched"
 )
 
 func one(x float64) *mat.Dense { return mat.NewDense(1, 1, []float64{x}) }
@@ -181,4 +182,18 @@ func TestCSVHasTheFurtherSignals(t *testing.T) {
 	if want := "loop,time,sample,collided,x1,held1,u1,y1,yh1,xc1\na,0,,,1,1,0,2,2,5\na,0.1,,,1,1,0,2,2,7\nb,0,,,0,0,0,,,\n"; !strings.HasPrefix(text.String(), want) {
 		t.Error(text.String())
 	}
+}
+
+func TestDisturbedAndLiftedLoopsUnderAScheduler(t *testing.T) {
+	noisy := changed(paper.First(0.05), func(s *petc.System) {
+		s.Trigger, s.Noise = petc.When("norm(e)^2 > 0.05*norm(x)^2 + 0.01", nil), [][2]float64{{-0.005, 0.005}, {0, 0.005}}
+		s.E, s.Disturbances = s.B, [][2]float64{{-0.1, 0.1}}
+	})
+	observed := changed(paper.First(0.05), func(s *petc.System) {
+		s.Dwell, s.C, s.K = 0.1, mat.NewDense(2, 2, []float64{1, 0, 0, 2}), mat.NewDense(1, 2, []float64{1, -2})
+	})
+	shared := scheduler(t, sched.Options{}, must(petc.Build(t.Context(), noisy, petc.Options{EarlyOnly: true})), must(petc.Build(t.Context(), observed, petc.Options{EarlyOnly: true})))
+	shaking := func(t float64) []float64 { return []float64{math.Copysign(0.1, math.Sin(3*t))} }
+	checkScheduled(t, run(t, Options{Until: 20, Scheduler: shared, Policy: sched.Random(1)},
+		Loop{Plant: noisy, Start: []float64{1, 1}, Disturbance: shaking}, Loop{Plant: observed, Start: []float64{1, -1}}))
 }
