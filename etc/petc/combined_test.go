@@ -221,11 +221,11 @@ func testCombinations(t *testing.T, from, to uint64) {
 	}
 }
 
-func TestCombinedFeaturesAgreeWithSimulation(t *testing.T) { testCombinations(t, 0, trials(24)) }
+func TestCombinedFeaturesAgreeWithSimulation(t *testing.T) { testCombinations(t, 0, 12) }
 
 func TestManyCombinedFeaturesAgreeWithSimulation(t *testing.T) {
 	suite.OnlyInFull(t, "it proves many loops")
-	testCombinations(t, 24, 36)
+	testCombinations(t, 12, 100)
 }
 
 func TestCheckFindsFalseModelsOfEveryKind(t *testing.T) {

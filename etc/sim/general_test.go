@@ -186,8 +186,8 @@ func TestCSVHasTheFurtherSignals(t *testing.T) {
 
 func TestDisturbedAndLiftedLoopsUnderAScheduler(t *testing.T) {
 	noisy := changed(paper.First(0.05), func(s *petc.System) {
-		s.Trigger, s.Noise = petc.When("norm(e)^2 > 0.05*norm(x)^2 + 0.01", nil), [][2]float64{{-0.005, 0.005}, {0, 0.005}}
-		s.E, s.Disturbances = s.B, [][2]float64{{-0.1, 0.1}}
+		s.Trigger, s.Noise = petc.When("norm(e)^2 > 0.05*norm(x)^2 + 0.01", nil), mat.NewDense(2, 2, []float64{-0.005, 0.005, 0, 0.005})
+		s.E, s.Disturbances = s.B, mat.NewDense(1, 2, []float64{-0.1, 0.1})
 	})
 	observed := changed(paper.First(0.05), func(s *petc.System) {
 		s.Dwell, s.C, s.K = 0.1, mat.NewDense(2, 2, []float64{1, 0, 0, 2}), mat.NewDense(1, 2, []float64{1, -2})

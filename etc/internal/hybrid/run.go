@@ -183,7 +183,7 @@ func (r *Run) evaluate(m *expr.Machine[float64]) {
 func results(m *expr.Machine[float64], from, count int) []float64 {
 	list := make([]float64, count)
 	for i := range list {
-		list[i] = *m.Out(from + i)
+		list[i] = *m.Out(from + i) + 0 // which turns −0 into 0
 	}
 	return list
 }
