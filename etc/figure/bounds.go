@@ -13,7 +13,7 @@ import (
 const maxBars = 200
 
 // Bounds draws the proved bounds on each region's inter-sample time, and within
-// them the times that simulation found. A periodic loop's regions have one time each.
+// them any times that simulation found. An exact model's regions have one time each.
 func Bounds(model Model) Figure {
 	return newFigure("Inter-sample time of each region", func(view) (chart.Chart, error) {
 		t, err := trafficOf(model, 0)
@@ -26,8 +26,11 @@ func Bounds(model Model) Figure {
 			top = max(top, r.upper)
 		}
 		c := b.chart(chart.Numbers("time (s)", 0, top), func(a chart.Area) { t.drawBounds(a, b) })
-		if c.Legend = []chart.Entry{chart.Line("deadline", lowerPen)}; t.period == 0 {
-			c.Legend = []chart.Entry{chart.Line("proved lower bound", lowerPen), chart.Line("proved upper bound", upperPen), chart.Patch("simulated times", barFill)}
+		if c.Legend = []chart.Entry{chart.Line("deadline", lowerPen)}; !t.hasDeadlines() {
+			c.Legend = []chart.Entry{chart.Line("proved lower bound", lowerPen), chart.Line("proved upper bound", upperPen)}
+		}
+		if slices.ContainsFunc(t.regions, func(r region) bool { return r.longest > 0 }) {
+			c.Legend = append(c.Legend, chart.Patch("simulated times", barFill))
 		}
 		return c, nil
 	})
@@ -39,9 +42,13 @@ var (
 	barFill  = chart.Mix(chart.Sky, canvas.White, 0.5)
 )
 
+func (t traffic) hasDeadlines() bool {
+	return t.period > 0 && !slices.ContainsFunc(t.regions, func(r region) bool { return r.lower < r.upper })
+}
+
 func (t traffic) drawBounds(a chart.Area, b bars) {
 	proved := b.merge(func(i int) (lo, hi float64) { return t.regions[i].lower, t.regions[i].upper })
-	if t.period > 0 {
+	if t.hasDeadlines() {
 		b.fill(a, barFill, b.merge(func(i int) (lo, hi float64) { return 0, t.regions[i].upper }))
 		b.caps(a, lowerPen, proved, 1)
 		return

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/draw/canvas"
 	"github.com/etcetera-go/etcetera/etc/petc"
@@ -92,6 +94,23 @@ func TestBoundsStandAtTheirTimes(t *testing.T) {
 		if !r.near(r.legend("proved lower bound"), x, r.place(yAxis, soonest), 0.5) || r.pixel(x, r.place(yAxis, region.Upper)) != r.legend("proved upper bound") {
 			t.Errorf("the bounds of %v are misplaced", region)
 		}
+	}
+}
+
+func TestADisturbedLoopShowsBothOfItsBounds(t *testing.T) {
+	one := func(v float64) *mat.Dense { return mat.NewDense(1, 1, []float64{v}) }
+	loop, _ := petc.NewLoop(petc.System{A: one(0), B: one(1), K: one(-1), Period: 0.1, Heartbeat: 0.5,
+		Disturbances: mat.NewDense(1, 2, []float64{-1, 1}), Trigger: petc.When("e^2 > 0.25^2", nil)})
+	model, err := petc.Build(t.Context(), loop, petc.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// At the origin, the disturbance needs three checks to pass the threshold, and may never.
+	region, _ := model.Locate([]float64{0})
+	r := read(t, Bounds(model))
+	x := r.named(xAxis, model.Name(region))
+	if !r.near(r.legend("proved lower bound"), x, r.place(yAxis, 0.3), 0.5) || !r.near(r.legend("proved upper bound"), x, r.place(yAxis, 0.5), 0.5) {
+		t.Error("the bounds at the origin are misplaced")
 	}
 }
 

@@ -3,6 +3,7 @@ package petc
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/big"
@@ -10,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/notebook/interrupt"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/shell"
@@ -53,7 +55,12 @@ func buildBounded(ctx context.Context, l *Loop, o Options) (*Model, error) {
 		}
 	}
 	b := &bounded{shells: s, Partition: s.Cut(ctx, norm, levels)}
-	edges, err := b.Connect(ctx, !o.NaturalOnly)
+	edges, err := b.Connect(ctx, !o.NaturalOnly, cone.MaxEdges)
+	if errors.Is(err, shell.ErrTooManyEdges) {
+		if err = badinput.Fieldf("period", "the model would have over %s: check less often, or shorten the heartbeat", wording.Count(cone.MaxEdges, "edge")); ctx.Err() != nil {
+			err = cone.ErrOutOfTime
+		}
+	}
 	if err == nil && l.period > 0 {
 		b.least, b.most, err = b.Means(ctx, edges, end.Cap)
 	}

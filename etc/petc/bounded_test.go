@@ -2,11 +2,17 @@ package petc
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"math"
 	"regexp"
+	"strings"
 	"testing"
+	"time"
 
+	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 )
@@ -73,6 +79,22 @@ func TestContinuousLoopsHaveTheirTimes(t *testing.T) {
 	m := modelOf(t, jumping(), Options{NaturalOnly: true})
 	if lower, upper := m.Bounds(must(m.Locate(row{math.Cos(2.5695), math.Sin(2.5695)}))); lower > 0.350 || upper < 1.151 {
 		t.Errorf("at the jump the bounds are %v to %v s", lower, upper)
+	}
+}
+
+func TestATimeOutKeepsASoundModelOrRefusesAHugeOne(t *testing.T) {
+	ctx, cancel := context.WithDeadline(t.Context(), time.Unix(0, 0))
+	defer cancel()
+	s := disturbed(" + 0.05^2")
+	s.Period = 0.05
+	for _, s := range []System{s, continuous(varied(relative, nil))} {
+		if m := checked(t, must(Build(ctx, must(NewLoop(s)), Options{}))); !strings.Contains(fmt.Sprint(m.Warnings()), "time ran out") {
+			t.Error(m, m.Warnings())
+		}
+	}
+	s.Period = 0.004
+	if _, err := Build(ctx, must(NewLoop(s)), Options{}); !errors.Is(err, cone.ErrOutOfTime) {
+		t.Error(err)
 	}
 }
 

@@ -11,7 +11,7 @@ const (
 	// enclose the flow, to a few seconds.
 	maxFlowWork = 50_000_000
 	// maxBoundedChecks bounds the heartbeat of a model with disturbances or noise, whose edges
-	// grow with its cube to a few million.
+	// grow with its cube.
 	maxBoundedChecks = 400
 	// maxDepth bounds the length of a word. It is the depth that the paper passes
 	// when it lets the refinement stop by itself.

@@ -47,7 +47,7 @@ func Build(ctx context.Context, d *Dynamics, plan Plan) (*Graph, error) {
 		return nil, err
 	}
 	m, err := build(ctx, g, d, plan)
-	if errors.Is(err, errOutOfTime) || err == nil && ctx.Err() != nil && m.mostlyUndecided() {
+	if errors.Is(err, ErrOutOfTime) || err == nil && ctx.Err() != nil && m.mostlyUndecided() {
 		fallback.warn("time ran out before depth %d was reached, so the model has depth 1", plan.Depth)
 		return fallback, nil
 	}

@@ -91,7 +91,7 @@ func (c *cones) edges(ctx context.Context, part partition, times [][]int) ([][]E
 		err = keepUnasked(ctx, part.regions, byTime, &count)
 	}
 	if errors.Is(err, ErrTooManyEdges) && ctx.Err() != nil {
-		err = errOutOfTime
+		err = ErrOutOfTime
 	}
 	if err != nil {
 		return nil, cmp.Or(parallel.Interrupted(ctx), err)
@@ -103,7 +103,8 @@ func (c *cones) edges(ctx context.Context, part partition, times [][]int) ([][]E
 	return c.settleEdges(ctx, root, sources, edges), nil
 }
 
-var errOutOfTime = errors.New("time ran out with too many edges undecided to hold them all: allow more time")
+// ErrOutOfTime ends a model that a time-out leaves with more than MaxEdges.
+var ErrOutOfTime = errors.New("time ran out with too many edges undecided to hold them all: allow more time")
 
 func inOrder(n int, step func(i int) error) error {
 	for i := range n {

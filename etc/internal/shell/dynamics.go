@@ -112,13 +112,13 @@ func (d *Dynamics) First(z []float64) int {
 
 // refutes proves that no state satisfies some forms.
 func (d *Dynamics) refutes(ctx context.Context, forms ...[]*quadratic.Form) bool {
-	return d.decide(ctx, slices.Concat(forms...), 0).Empty
+	return ctx.Err() == nil && d.decide(ctx, slices.Concat(forms...), 0).Empty
 }
 
 // refutesQuickly is refutes for a few forms. It seeks no witness, unless it has to choose between
 // joined conditions.
 func (d *Dynamics) refutesQuickly(ctx context.Context, forms []*quadratic.Form) bool {
-	if last := d.alarms; len(last) > 0 && orNone(last[len(last)-1]).Joined() {
+	if last := d.alarms; ctx.Err() != nil || len(last) > 0 && orNone(last[len(last)-1]).Joined() {
 		return d.refutes(ctx, forms)
 	}
 	solver := d.solver()

@@ -3,9 +3,11 @@ package shell
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"math/big"
 	"slices"
+	"sync/atomic"
 
 	"github.com/etcetera-go/etcetera/etc/internal/game/meanpayoff"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
@@ -18,34 +20,43 @@ import (
 // the bounds of From.
 type Edge struct{ From, After, To int }
 
+// ErrTooManyEdges ends [Partition.Connect] at its limit.
+var ErrTooManyEdges = errors.New("too many edges")
+
 // Connect sets the bounds of the regions, and returns their edges in order. With early set,
 // periodic checks also get those before the first alarm. What is not refuted before ctx
 // passes its deadline is kept.
-func (p *Partition) Connect(ctx context.Context, early bool) ([]Edge, error) {
+func (p *Partition) Connect(ctx context.Context, early bool, limit int64) ([]Edge, error) {
 	p.ready(ctx)
 	shells := len(p.Levels) + 1
 	found := make([][]Edge, len(p.Regions))
 	stage := progress.Start(ctx, "edges", shells*len(p.steps))
 	defer stage.Finish()
+	var count atomic.Int64
 	err := parallel.For(shells, func(shell int) error {
-		w := walk{Partition: p, shell: shell, landings: map[int]*landing{}, passes: conditions(p.alarms, func(a Alarm) condition { return mayPass(a, p.radius(shell)) })}
+		w := walk{Partition: p, shell: shell, landings: map[int]*landing{}, linked: map[int][]bool{}, passes: conditions(p.alarms, func(a Alarm) condition { return mayPass(a, p.radius(shell)) })}
 		for i, r := range p.Regions {
 			if r.Shell == shell {
 				w.waiting, p.Regions[i].Lower = append(w.waiting, i), math.Inf(1)
 			}
 		}
 		for _, s := range p.steps {
-			w.take(ctx, s, early, found)
+			if count.Add(w.take(ctx, s, early, found)) > limit {
+				return ErrTooManyEdges
+			}
 			if stage.Add(1); parallel.Interrupted(ctx) != nil {
 				return ctx.Err()
 			}
 		}
 		return nil
 	})
+	if err != nil {
+		return nil, err
+	}
 	for i := range found {
 		found[i] = p.complete(i, found[i])
 	}
-	return slices.Concat(found...), err
+	return slices.Concat(found...), nil
 }
 
 // A walk follows the regions of one shell through the steps.
@@ -54,11 +65,13 @@ type walk struct {
 	shell   int
 	passes  []*quadratic.Form // of each check
 	waiting []int             // the regions that may not have been sampled yet
-	// landings has that of each region so far.
+	// landings has that of each region so far, and linked its successors if all steps share their edges.
 	landings map[int]*landing
+	linked   map[int][]bool
 }
 
-func (w *walk) take(ctx context.Context, s step, early bool, found [][]Edge) {
+// take adds the edges of a step to those found, and returns their number.
+func (w *walk) take(ctx context.Context, s step, early bool, found [][]Edge) (added int64) {
 	j := w.jump(s.next, w.shell)
 	var fires []*quadratic.Form
 	if s.alarm != nil {
@@ -88,16 +101,20 @@ func (w *walk) take(ctx context.Context, s step, early bool, found [][]Edge) {
 		if natural && !w.remembers() || early && w.watch == nil && s.next.Map.Rows > 0 && s.passed < r.First {
 			// States land near where they did a check before, so most of that is kept unasked.
 			if w.landings[i] == nil {
-				w.landings[i] = w.newLanding()
+				w.landings[i], w.linked[i] = w.newLanding(), make([]bool, len(w.Regions))
 			} else if w.watch == nil && s.passed%3 == 0 {
 				w.landings[i].narrow(len(w.Levels))
 			}
 			for _, to := range orSelf(j.successors(ctx, i, more, w.landings[i]), i) {
-				found[i] = append(found[i], Edge{i, w.after(s), to})
+				if !w.linked[i][to] {
+					found[i], w.linked[i][to] = append(found[i], Edge{i, w.after(s), to}), w.watch != nil
+					added++
+				}
 			}
 		}
 		return false
 	})
+	return added
 }
 
 // exact reports whether an alarm is the trigger itself.

@@ -71,6 +71,12 @@ func (l *landing) narrow(shells int) {
 // conditions. It bounds the shell and the first alarm apart. It asks nothing of what the landing
 // has or sampled states reach, and adds to the landing all that it cannot refute.
 func (j *jump) successors(ctx context.Context, region int, more []*quadratic.Form, l *landing) (targets []int) {
+	if ctx.Err() != nil {
+		for i := range j.Regions {
+			targets = append(targets, i)
+		}
+		return targets
+	}
 	c, y := j.cells[region], make([]float64, j.n)
 	for i, z := range c.states {
 		j.next.at(y, z, float64(i%2*2-1))
@@ -81,7 +87,7 @@ func (j *jump) successors(ctx context.Context, region int, more []*quadratic.For
 		l.low, l.high = j.shell, j.shell
 	}
 	never := func(forms ...[]*quadratic.Form) bool {
-		return ctx.Err() == nil && j.refutesQuickly(ctx, slices.Concat(append(forms, c.key, more)...))
+		return j.refutesQuickly(ctx, slices.Concat(append(forms, c.key, more)...))
 	}
 	level := func(i int) condition { return logic.Leaf(j.Partition.beyond(j.Norm, j.Levels[i])) }
 	for l.high < len(j.Levels) && !never(j.form(j.beyond, l.high, func() condition { return level(l.high) })) {

@@ -67,7 +67,7 @@ func listOf[T int | float64](text func(T) string) func([]T) string {
 	}
 }
 
-var unsafeInComment = lazy.Regexp(`[^ -~]|[*\\?]`)
+var unsafeInComment = lazy.Regexp(`[^ -~]|[\\?]|\*/|/\*`)
 
 // Comment returns a text without what could end a comment, or continue it on the next line.
 func Comment(text string) string {
