@@ -117,8 +117,11 @@ type longRun struct {
 	rate float64
 }
 
+// longSamples is the length of each half of such a run. In many more a state would underflow.
+const longSamples = 120
+
 func simulateLong(t *testing.T, l *Loop, random *rand.Rand, early bool) (r longRun, ok bool) {
-	const samples = 300
+	const samples = longSamples
 	trial := &trial{Model: &Model{loop: l}, random: random}
 	seed, steady := random.Uint64(), random.IntN(3) == 0
 	noise := func(check, i int) float64 {
@@ -131,7 +134,7 @@ func simulateLong(t *testing.T, l *Loop, random *rand.Rand, early bool) (r longR
 	var began, size float64
 	trial.disturb(run)
 	for i := -samples; i < samples; i++ {
-		if x := floats.Norm(run.Measured(), 2); !(x < 1e100 && x > 1e-140) || i > -samples && run.Time() < 1e-3*float64(i+samples) {
+		if x := floats.Norm(run.Measured(), 2); !(x < 1e100 && (l.affine || x > 1e-140)) || i > -samples && run.Time() < 1e-3*float64(i+samples) {
 			return r, false
 		} else if i == 0 {
 			began, size = run.Time(), x
@@ -157,6 +160,25 @@ func simulateLong(t *testing.T, l *Loop, random *rand.Rand, early bool) (r longR
 	return r, true
 }
 
+// testReach samples a loop with no checks before its trigger can.
+func testReach(t *testing.T, m *Model, random *rand.Rand) {
+	windows := make([][]Window, len(m.regions))
+	for i := range windows {
+		lower, _ := m.Bounds(i)
+		windows[i] = []Window{{0.7 * lower, 0.9 * lower}}
+	}
+	reached, trial := must(m.Reach(t.Context(), windows)), must(m.newTrial(t.Context(), random))
+	for range 300 {
+		run := must(trial.origin.Restart(trial.start()))
+		from := must(m.Locate(run.Measured()))
+		trial.disturb(run)
+		w := windows[from][0]
+		if err := run.Advance(w.From + random.Float64()*(w.To-w.From)); err != nil || !slices.Contains(reached[from][0], must(m.Locate(run.Measured()))) {
+			t.Fatalf("an early sample of the region %v takes %v, which is out of its reach: %v", m.Name(from), run.Measured(), err)
+		}
+	}
+}
+
 // testCombined reports whether proofs took the loop of a seed.
 func testCombined(t *testing.T, seed uint64) bool {
 	random := rand.New(rand.NewPCG(seed, 14))
@@ -178,7 +200,9 @@ func testCombined(t *testing.T, seed uint64) bool {
 		t.Errorf("%v: %v", r, err)
 	}
 	least, most := 0.0, l.heartbeat
-	if l.period > 0 {
+	if l.period == 0 {
+		testReach(t, m, random)
+	} else {
 		least, _ = must(SAIST(t.Context(), l, 0.02)).Lower.Float64()
 		most, _ = must(LAIST(t.Context(), l, 0.02)).Upper.Float64()
 		least, most = least*l.period, most*l.period
@@ -193,7 +217,7 @@ func testCombined(t *testing.T, seed uint64) bool {
 		t.Log(s)
 		for range 4 {
 			r, ok := simulateLong(t, l, random, early)
-			switch span := 300 * r.mean; {
+			switch span := longSamples * r.mean; {
 			case !ok:
 			case !early && (r.mean < least-l.heartbeat/30 || r.mean > most+l.heartbeat/30):
 				t.Errorf("a run averages %v s, outside %v to %v", r.mean, least, most)

@@ -162,6 +162,15 @@ func TestGeneralRunsThatEndEarly(t *testing.T) {
 	}
 }
 
+func TestARelativeTriggerRestsAtTheOrigin(t *testing.T) {
+	loop := must(cetc.NewLoop(cetc.System{Dynamics: []string{"u"}, Controller: []string{"-x"}, Trigger: "e^2 >= x^2", CheckPeriod: 0.1, Heartbeat: 1, States: cetc.Box{{-1, 1}}}))
+	for _, x := range []float64{0, 1e-200} {
+		if trace := run(t, Options{Until: 2}, Loop{Plant: loop, Start: []float64{x}}).Loops[0]; !slices.Equal(trace.SampleTimes(), []float64{1, 2}) {
+			t.Error(trace)
+		}
+	}
+}
+
 func TestAShortPulseIsSeen(t *testing.T) {
 	loop := integrating("abs(e) > 0.005", func(s *petc.System) {
 		s.Period, s.Heartbeat, s.Disturbances = 0, 1e9, dense.FromBox([][2]float64{{0, 1}})

@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/instant"
@@ -351,15 +353,15 @@ func (r *Run) Due() (due []int, err error) {
 	return due, err
 }
 
-// holds tests a trigger on the tester's last run, and stores a mistake. At rest at the origin
-// equality never fires, or the loop would sample there without pause.
+// holds tests a trigger on the tester's last run, and stores a mistake. Equality never fires where
+// the squares of the state vanish, or the loop would sample there without pause.
 func (r *Run) holds(trigger int, mistake *error) bool {
 	return r.triggers[trigger].when.Holds(func(i int) bool {
 		value := *r.tester.Out(i)
 		if math.IsNaN(value) {
 			*mistake = errUndefined
 		}
-		return value > 0 || value == 0 && !r.Strict && slices.ContainsFunc(r.x.of(r.tester.In), func(x float64) bool { return x != 0 })
+		return value > 0 || value == 0 && !r.Strict && floats.Norm(r.x.of(r.tester.In), math.Inf(1)) > 1e-150
 	})
 }
 
