@@ -228,7 +228,7 @@ func (l *Loop) watch(units []int) *shell.Watch {
 	w := &shell.Watch{
 		Field: padded(0, ball.Exact(r.field).Beside(ball.Zero(r.size, whole)), size), Input: padded(0, l.disturbing(), size),
 		Fresh: r.fresh().Round().Mul(section).Stack(section.Block(0, 0, whole, section.Cols)), Next: seen.Mul(out), Plant: out.Block(0, 0, l.n, size),
-		Trigger: logic.Map(l.q[0], form), Affine: l.affine, Dwell: l.parts.Dwell, Heartbeat: l.heartbeat,
+		Trigger: logic.Map(l.q[0], form), Affine: l.affine, Dwell: min(l.parts.Dwell, l.heartbeat), Heartbeat: l.heartbeat,
 	}
 	if l.memory != nil {
 		w.Memory = &shell.Memory{Decay: l.decay, Form: form(formOf(l.memory, signals.Rows))}

@@ -21,7 +21,9 @@ type Dynamics struct {
 	times  []float64
 	alarms []*Alarm
 	steps  []step // in the order of time
-	watch  *Watch // nil for periodic checks
+	// lead has the spans before the first step, in which no sample comes. Only their plant is set.
+	lead  []step
+	watch *Watch // nil for periodic checks
 
 	solvers sync.Pool
 }

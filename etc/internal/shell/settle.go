@@ -43,6 +43,9 @@ type settling struct {
 	early bool
 }
 
+// spans returns all from one sample to the next.
+func (d *Dynamics) spans() []step { return slices.Concat(d.lead, d.steps) }
+
 // samples reports whether a step is one at which a sample may come.
 func (p settling) samples(s step) bool {
 	return s.next.Map.Rows > 0 && (p.early || s.forced || s.alarm != nil)
@@ -89,10 +92,10 @@ func (d *Dynamics) Check(ctx context.Context, b Ball, early bool) error {
 		return errors.New("it needs a positive definite form of the state, a positive rate, and rising levels")
 	}
 	p := settling{d, b, early}
-	for _, s := range d.steps {
+	for _, s := range d.spans() {
 		if !p.falls(ctx, s, farLevel, b.Rate) ||
 			d.affine && !(p.falls(ctx, s, b.Level, nearShare*b.Rate) && p.staysBelow(ctx, s, b.Cap) && p.staysWithin(ctx, s, b.Radius)) {
-			return errors.New("V is not proved to fall, or to stay within its bounds")
+			return errors.New("its form is not proved to fall, or to stay within its bounds")
 		}
 	}
 	return nil
@@ -129,7 +132,7 @@ func (d *Dynamics) Settle(ctx context.Context, norm []float64, rate float64, ear
 
 // least returns, to 1%, the lowest bound from low to high that holds at every step, or +Inf.
 func (d *Dynamics) least(low, high float64, holds func(s step, bound float64) bool) float64 {
-	for _, s := range slices.Backward(d.steps) {
+	for _, s := range slices.Backward(d.spans()) {
 		if math.IsInf(low, 1) || holds(s, low) {
 			continue
 		}

@@ -109,8 +109,25 @@ func (w *Watch) span(from, to moment) step {
 		}
 		return ends
 	}, func(all bool, parts []Alarm) Alarm { return Alarm{All: all, Parts: parts} })
-	return step{from: from.t, to: to.t, alarm: &alarm,
-		next: to.pushed.Through(w.Next).Around(w.Next.Mul(flow)), plant: to.pushed.Through(w.Plant).Around(w.Plant.Mul(flow))}
+	return step{from: from.t, to: to.t, alarm: &alarm, next: to.until(w.Next, flow), plant: to.until(w.Plant, flow)}
+}
+
+// until returns the image of a part of r over a span that ends at the moment, given its flow.
+func (m moment) until(part, flow ball.Matrix) Image {
+	return m.pushed.Through(part).Around(part.Mul(flow))
+}
+
+// images returns those of a part of r over equal spans that make up a window. Each span is so
+// short that r changes by about a hundredth, unless that takes more than most of them.
+func (w *Watch) images(part ball.Matrix, window Window, most int) (images []Image) {
+	length := window.To - window.From
+	count := 1 + int(min(100*length*min(w.Field.Norm(), math.MaxFloat64), float64(most-1)))
+	for left, now := count-1, w.at(window.From); left >= 0; left-- {
+		then := w.at(window.To - length/float64(count)*float64(left))
+		flow, _ := w.during(now, then)
+		images, now = append(images, then.until(part, flow)), then
+	}
+	return images
 }
 
 func (w *Watch) dynamics() *Dynamics { return &Dynamics{n: w.Fresh.Cols, affine: w.Affine, watch: w} }
@@ -135,7 +152,8 @@ func (w *Watch) Least(ctx context.Context) float64 {
 }
 
 // Greatest returns a time by which every nonzero state has fired, if it proves one up to the
-// heartbeat, and otherwise +Inf. With a memory that is from η = 0.
+// heartbeat, and otherwise +Inf. With a memory that is from η = 0. If all fire at once, no such
+// time is the least, and it also returns +Inf.
 func (w *Watch) Greatest(ctx context.Context, least float64) float64 {
 	const looks, splits = 24, 30
 	if w.Affine {
@@ -164,6 +182,9 @@ func (w *Watch) Greatest(ctx context.Context, least float64) float64 {
 		if passed = forms[:len(passed)+first]; first < steps {
 			proved, low, high = true, max(low, time(first-1)), time(first)
 		}
+		if least == 0 && high < precision*min(0.1/w.Field.Norm(), w.Heartbeat) {
+			return math.Inf(1)
+		}
 	}
 	return high
 }
@@ -184,9 +205,13 @@ func Times(least, end float64) []float64 {
 // Dynamics returns those with checks at some rising times, in seconds. No state fires before
 // least, and the last time is the heartbeat or one by which all have.
 func (w *Watch) Dynamics(least float64, times []float64) *Dynamics {
-	const parts = 4
+	const parts, leadParts = 4, 64
 	d, now := w.dynamics(), w.at(least)
-	d.times = times
+	if d.times = times; w.Affine {
+		for _, plant := range w.images(w.Plant, Window{0, least}, leadParts) {
+			d.lead = append(d.lead, step{plant: plant})
+		}
+	}
 	for i, t := range times {
 		for part, start := 1, now.t; part <= parts; part++ {
 			then := w.at(t - (t-start)*float64(parts-part)/parts)
@@ -230,20 +255,16 @@ func (p *Partition) Reach(ctx context.Context, windows [][]Window) ([][][]int, e
 	return reached, parallel.For(len(keys), func(i int) error {
 		const maxParts = 16
 		k, w := keys[i], p.watch
-		parts := min(1+int(100*(k.To-k.From)*w.Field.Norm()), maxParts)
 		landings := make([]*landing, len(questions[k]))
 		for i := range landings {
 			landings[i] = p.newLanding()
 		}
-		for part, now := 1, w.at(k.From); part <= parts; part++ {
-			then := w.at(k.To - (k.To-k.From)*float64(parts-part)/float64(parts))
-			flow, _ := w.during(now, then)
-			j := p.jump(then.pushed.Through(w.Next).Around(w.Next.Mul(flow)), k.shell)
+		for _, next := range w.images(w.Next, k.Window, maxParts) {
+			j := p.jump(next, k.shell)
 			for i, q := range questions[k] {
 				targets := &reached[q.region][q.index]
 				*targets = slices.Compact(slices.Sorted(slices.Values(append(*targets, orSelf(j.successors(ctx, q.region, nil, landings[i]), q.region)...))))
 			}
-			now = then
 		}
 		return parallel.Interrupted(ctx)
 	})
