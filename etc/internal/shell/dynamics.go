@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
@@ -73,20 +75,22 @@ func Periodic(checks []Check) *Dynamics {
 func (d *Dynamics) Scale() float64 {
 	logs, count, m := 0.0, 0.0, d.n-1
 	note := func(radius float64) {
-		if radius > 1e-150 && radius < 1e150 {
+		if radius > 1e-120 && radius < 1e120 {
 			logs, count = logs+math.Log(radius), count+1
 		}
 	}
+	// A bound on the norm is never 0, so it would give a weight to what has none.
+	size := func(m ball.Matrix) float64 { return floats.Norm(m.Mid, 2) }
 	for _, a := range d.alarms {
 		for r := range orNone(a).Leaves() {
 			if r.N.Rows > 0 && d.affine {
-				own := r.N.Block(0, 0, m, m).Norm()
-				note(max(math.Sqrt((r.N.Block(m, m, 1, 1).Norm()+r.High-r.Low)/own), r.N.Block(0, m, m, 1).Norm()/own))
+				own := size(r.N.Block(0, 0, m, m))
+				note(max(math.Sqrt((size(r.N.Block(m, m, 1, 1))+r.High-r.Low)/own), size(r.N.Block(0, m, m, 1))/own))
 			}
 		}
 	}
 	if last := d.steps[len(d.steps)-1].next; count == 0 && d.affine {
-		note((last.Spread.Norm() + last.Map.Block(0, m, m, 1).Norm()) / last.Map.Block(0, 0, m, m).Norm())
+		note((size(last.Spread) + size(last.Map.Block(0, m, m, 1))) / size(last.Map.Block(0, 0, m, m)))
 	}
 	return math.Exp(logs / max(count, 1))
 }
@@ -103,7 +107,7 @@ func (d *Dynamics) Alarms() []*Alarm { return d.alarms }
 
 // First returns the check, from 1, of the first alarm of z, in floating point.
 func (d *Dynamics) First(z []float64) int {
-	raised := func(r Reading) bool { return r.Most(z) > 0 }
+	raised := func(r Reading) bool { return !(r.Most(z) <= 0) } // an overflow raises it
 	for i, a := range d.alarms {
 		if a != nil && a.Holds(raised) {
 			return i + 1

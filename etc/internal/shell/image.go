@@ -122,12 +122,11 @@ func (s Shape) Around(m ball.Matrix) Image {
 			return Image{m, pick.Mul(root)}
 		}
 	}
-	spread.Rad[0] = math.Inf(1)
+	for i := range spread.Rad {
+		spread.Rad[i] = math.Inf(1)
+	}
 	return Image{m, spread}
 }
-
-// Finite reports whether nothing has overflowed.
-func (im Image) Finite() bool { return im.Map.Finite() && im.Spread.Finite() }
 
 // at sets y to a point of the image in floating point: the centre moved along the longest axis.
 func (im Image) at(y, z []float64, along float64) {
