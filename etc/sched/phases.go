@@ -26,9 +26,20 @@ func phaseTicks(o Options, loop int, s source) (int, error) {
 	return ticks, nil
 }
 
-// staggers reports whether the scheduler has phases to choose.
+// staggers reports whether phases are free, and can make a difference.
 func (n *network) staggers() bool {
-	return n.options.Stagger && len(n.loops) > 1 && slices.ContainsFunc(n.loops, func(w *WaitTrigger) bool { return w.traffic.check > 1 })
+	return n.options.Stagger && phasesMatter(n.sources(), n.options.holds(), n.options.Tick)
+}
+
+// phasesMatter reports whether some phases may do better than none. They cannot if all checks
+// are one tick apart and no holding time is rounded up: samples that do not overlap then still
+// do not when each is moved back to its tick.
+func phasesMatter(sources []source, holds []float64, tick float64) bool {
+	rounded := !divides(tick, holds)
+	return len(sources) > 1 && slices.ContainsFunc(sources, func(s source) bool {
+		period, _ := s.timing()
+		return period > 1.5*tick || period > 0 && rounded
+	})
 }
 
 // phased reports whether some loop starts after time 0, or may be made to.
@@ -146,13 +157,15 @@ func (n *network) qualify(ctx context.Context, r *Result) {
 	}
 }
 
+const winsIfStaggered = "; with staggered phases (--stagger) every start wins"
+
 // ifStaggered says what staggering would do, unless that is proved to be nothing.
 func (n *network) ifStaggered(ctx context.Context) string {
 	const might = "; staggered phases (--stagger) might change that"
 	o := n.asked
 	o.Stagger, o.Each = true, &PerLoop{Holds: o.each().Holds}
 	tick, err := tickOf(n.sources(), o)
-	if err != nil || len(n.loops) == 1 || !slices.ContainsFunc(n.sources(), func(s source) bool { period, _ := s.timing(); return period > 1.5*tick }) {
+	if err != nil || !phasesMatter(n.sources(), o.holds(), tick) {
 		return ""
 	}
 	if ctx.Err() != nil {
@@ -162,7 +175,7 @@ func (n *network) ifStaggered(ctx context.Context) string {
 	case err != nil || free.exceedsChannelsAtAnyPhases(ctx) != "":
 		return ""
 	case free.reserved(ctx, Reservation).Verdict == Schedulable:
-		return "; with staggered phases (--stagger) every start wins"
+		return winsIfStaggered
 	}
 	return might
 }

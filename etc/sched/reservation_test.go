@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/paper"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
 	"github.com/etcetera-go/etcetera/internal/suite"
@@ -228,6 +229,7 @@ func TestTheTickSuitsTheHoldingTime(t *testing.T) {
 		{sched.Options{Stagger: true, Hold: 0.00025}, 0.00025},
 		{sched.Options{Stagger: true, Hold: 0.0003}, 0.0001},
 		{sched.Options{Stagger: true, Hold: 0.015}, 0.005},
+		{sched.Options{Stagger: true, Hold: 0.085}, 0.005},
 		{sched.Options{Stagger: true, Hold: 111 / 500e3}, 0.01 / 45},
 		{sched.Options{Stagger: true, Hold: 1e-12}, 0.01 / 2000},
 		{sched.Options{Stagger: true, Each: &sched.PerLoop{Holds: []float64{0.001, 0.0015}}}, 0.0005},
@@ -247,6 +249,8 @@ func TestAVerdictSaysWhatStaggeringWouldDo(t *testing.T) {
 	}{
 		{copies(staying(1), 2), 0.25, "(--stagger) every start wins"},
 		{copies(staying(1), 5), 0.25, ""}, // 125% at any phases
+		{copies(staying(17), 2), 8.5, "(--stagger) every start wins"},
+		{copies(staying(99), 2), 49.49, "might change that"},
 		{copies(staying(1), 2), 0, ""},    // a sample takes a whole check
 		{[]sched.Model{staying(1), &sched.Table{Period: 1.5, Deadlines: []int{1}, Edges: []sched.Edge{{After: 1}}}}, 0.5, "might change that"},
 	} {
@@ -262,6 +266,31 @@ func TestStaggeringIsNeverWorse(t *testing.T) {
 	hasty := &sched.Table{Period: 1, Deadlines: []int{1, 2}, Edges: []sched.Edge{{0, 1, 1}, {1, 1, 1}, {1, 2, 1}}}
 	if r := solve(t, []sched.Model{hasty, staying(2)}, sched.Options{Stagger: true, Hold: 0.75}); r.Verdict != sched.Schedulable || !r.Scheduler.MostPermissive() {
 		t.Error(r)
+	}
+}
+
+func TestARoundedHoldProvesNothingAboutFreePhases(t *testing.T) {
+	for _, c := range []struct {
+		deadline int
+		hold     float64
+		want     sched.Verdict
+	}{
+		{17, 8.5, sched.Schedulable},
+		{99, 49.49, sched.Undecided}, // the phases 0 and 49.5 would do
+		{99, 49.51, sched.Unschedulable},
+	} {
+		if r := solve(t, copies(staying(c.deadline), 2), sched.Options{Stagger: true, Hold: c.hold}); r.Verdict != c.want {
+			t.Errorf("hold %v: %v", c.hold, r)
+		}
+	}
+}
+
+func TestStaggeringLeavesTheTickOfLoopsWithNoChecks(t *testing.T) {
+	watched := paper.First(0.01)
+	watched.Period = 0
+	loops := copies(linearModel(watched, petc.Options{}), 40)
+	if plain, free := must(sched.Tick(loops, sched.Options{Hold: 0.0005})), must(sched.Tick(loops, sched.Options{Hold: 0.0005, Stagger: true})); free != plain {
+		t.Errorf("%v s, want %v", free, plain)
 	}
 }
 

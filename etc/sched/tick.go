@@ -91,6 +91,11 @@ func Tick(models []Model, o Options) (float64, error) {
 	return tickOf(sources, o)
 }
 
+func checksPeriodically(s source) bool {
+	period, _ := s.timing()
+	return period > 0
+}
+
 func tickOf(sources []source, o Options) (float64, error) {
 	if err := o.each().fits(len(sources)); err != nil {
 		return 0, err
@@ -98,7 +103,7 @@ func tickOf(sources []source, o Options) (float64, error) {
 	var periods []float64
 	longest := math.Inf(1) // that the nonlinear loops allow
 	parts := max(4, 2*len(sources))
-	if o.Stagger && len(o.holds()) > 0 { // the tick need not stand in for a holding time
+	if o.Stagger && len(o.holds()) > 0 && slices.ContainsFunc(sources, checksPeriodically) { // the tick then suits the holding times
 		parts = min(parts, enoughTicks)
 	}
 	for i, s := range sources {
@@ -156,14 +161,14 @@ func defaultTick(periods []float64, longest float64, o Options) (float64, error)
 	return roundFraction(tick, longest), err
 }
 
-// staggerTick cuts a time into at most some parts, of which the shortest holding time fills
-// a few. It prefers those that divide all holding times, and then those that waste little of
-// the channels when the holding times are rounded up.
+// staggerTick cuts a time into at most some parts, of which the shortest holding time, or
+// that time if it is shorter, fills a few. It prefers those that divide all holding times, and then
+// those that waste little of the channels when the holding times are rounded up.
 func staggerTick(seconds float64, holds []float64, most float64) float64 {
 	const littleWaste = 0.025
 	best, least := seconds, math.Inf(1)
 	for ticks := 1.0; ticks <= maxTicksPerHold; ticks++ {
-		tick := part(seconds, max(min(math.Floor(ticks*seconds/slices.Min(holds)*(1+sameTime)), most), 1))
+		tick := part(seconds, max(min(max(math.Floor(ticks*seconds/slices.Min(holds)*(1+sameTime)), ticks), most), 1))
 		if divides(tick, holds) {
 			return tick
 		}
