@@ -13,8 +13,8 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
-// overloaded tries two proofs that every start loses. Neither looks at more than
-// one loop's regions at a time. Only the first holds for loops with phases.
+// overloaded tries proofs that every start loses. None looks at more than one loop's
+// regions at a time. Only the first, on the whole load, holds for loops with phases.
 func (n *network) overloaded(ctx context.Context) (*Result, error) {
 	var reason string
 	var winning *big.Int
@@ -53,7 +53,29 @@ func (n *network) overloadedInPhase(ctx context.Context) (reason string, winning
 	}); reason != "" {
 		return reason, new(big.Int)
 	}
+	if reason = n.exceedsSharedChecks(gaps); reason != "" {
+		return reason, nil // a state that no run reaches may have the checks apart
+	}
 	return n.losesWhenTrapped(ctx, graphs)
+}
+
+// exceedsSharedChecks is [network.exceedsChannels] for the ticks of one loop's checks alone. The
+// loops whose checks are all among those can send at no others, so to them each holding time lasts
+// until the next such tick. It needs all phases to be 0.
+func (n *network) exceedsSharedChecks(gaps map[*WaitTrigger]*big.Rat) string {
+	for _, first := range firsts(n.loops, func(w *WaitTrigger) int { return w.traffic.check }) {
+		stride := first.traffic.check
+		if reason := n.exceedsChannels(func(loop int) (hold, gap *big.Rat) {
+			w := n.loops[loop]
+			if w.traffic.check%stride != 0 {
+				return new(big.Rat), big.NewRat(1, 1)
+			}
+			return big.NewRat(int64((w.hold+stride-1)/stride*stride), 1), gaps[w]
+		}); reason != "" {
+			return fmt.Sprintf("%s at the checks that they share every %.6g s", reason, n.seconds(stride))
+		}
+	}
+	return ""
 }
 
 // exceedsChannelsAtAnyPhases is [network.exceedsChannels] with holding times that are not

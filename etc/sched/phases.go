@@ -157,8 +157,6 @@ func (n *network) qualify(ctx context.Context, r *Result) {
 	}
 }
 
-const winsIfStaggered = "; with staggered phases (--stagger) every start wins"
-
 // ifStaggered says what staggering would do, unless that is proved to be nothing.
 func (n *network) ifStaggered(ctx context.Context) string {
 	const might = "; staggered phases (--stagger) might change that"
@@ -175,7 +173,7 @@ func (n *network) ifStaggered(ctx context.Context) string {
 	case err != nil || free.exceedsChannelsAtAnyPhases(ctx) != "":
 		return ""
 	case free.reserved(ctx, Reservation).Verdict == Schedulable:
-		return winsIfStaggered
+		return "; with staggered phases (--stagger) every start wins"
 	}
 	return might
 }

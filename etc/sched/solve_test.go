@@ -94,6 +94,18 @@ func TestOverloadedNetworks(t *testing.T) {
 	}
 }
 
+// Loops that check at every other tick have only half the ticks, however idle the rest are.
+func TestLoopsThatShareTheirChecksCanOverloadThem(t *testing.T) {
+	idle := staying(1000)
+	idle.Period = 0.5
+	for count, want := range map[int]sched.Verdict{70: sched.Undecided, 71: sched.Unschedulable} {
+		r := solve(t, append(copies(staying(70), count), idle), sched.Options{Method: sched.Overload})
+		if r.Verdict != want || want == sched.Unschedulable && !strings.Contains(r.Reason, "1.014 channels on average at the checks that they share every 1 s") {
+			t.Error(r)
+		}
+	}
+}
+
 func TestLargeNetworksGetReservations(t *testing.T) {
 	for _, c := range []struct {
 		models []sched.Model
