@@ -10,8 +10,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/etcetera-go/etcetera/etc/internal/hybrid"
 	"github.com/etcetera-go/etcetera/etc/internal/parallel"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
+	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
 const (
@@ -30,7 +32,8 @@ const (
 type Load struct {
 	// Scheduled is the use under the scheduler, and Triggered that under the triggers alone,
 	// were there no collisions. Both are estimates: they come from trial runs of the real
-	// loops, from the same seeded states. A table takes its edges at random.
+	// loops, from the same seeded states. A table takes its edges at random, and a disturbed
+	// linear loop its earliest deadlines.
 	Scheduled *Usage `json:"scheduler"`
 	Triggered *Usage `json:"triggers"`
 	// Periodic is the use if each loop is sampled at its safe period, which is its shortest
@@ -78,7 +81,7 @@ func (n *network) load(ctx context.Context, s *Scheduler) Load {
 	for i, w := range n.loops {
 		periodic[i], triggered[i] = 1/w.source.safePeriod(), triggeredRate(ctx, w.source, starts[i], seconds, maxTrialSamples/nonlinearCost, trialRandom(i))
 	}
-	l := Load{Triggered: n.usage(triggered), Periodic: n.usage(periodic)}
+	l := Load{Triggered: n.usage(n.withDynamicTriggers(ctx, triggered, starts, seconds)), Periodic: n.usage(periodic)}
 	if s == nil {
 		return l
 	}
@@ -168,6 +171,40 @@ func triggeredRate(ctx context.Context, s source, x []float64, seconds, most flo
 		now += gap
 	}
 	return samples / now
+}
+
+// withDynamicTriggers corrects the rates of the loops whose trigger has a state of its own. Their
+// regions know nothing of it, so their deadlines can be far sooner than the trigger fires.
+func (n *network) withDynamicTriggers(ctx context.Context, rates []float64, starts [][]float64, seconds float64) []float64 {
+	rates, known := slices.Clone(rates), map[source]float64{}
+	for i, w := range n.loops {
+		model, linear := w.source.model().(*petc.Model)
+		if linear && known[w.source] == 0 {
+			known[w.source] = -1
+			if system, err := model.Loop().Equations(); err == nil && system.Eta != nil {
+				known[w.source] = simulatedRate(ctx, system, starts[i], seconds)
+			}
+		}
+		if linear && known[w.source] != -1 {
+			rates[i] = known[w.source]
+		}
+	}
+	return rates
+}
+
+// simulatedRate is [triggeredRate] by the general simulator, for at most trialSamples.
+func simulatedRate(ctx context.Context, system *hybrid.System, x []float64, seconds float64) float64 {
+	run, err := system.Start(x, hybrid.Surroundings{Halt: ctx.Done()})
+	samples := 0.0
+	for ; err == nil && run.Time() < seconds && samples < trialSamples; samples++ {
+		if _, err = run.Watch(run.Time() + 2*system.Heartbeat); err == nil {
+			err = run.Sample(nil)
+		}
+	}
+	if err != nil {
+		return math.NaN()
+	}
+	return samples / run.Time()
 }
 
 // Trial returns the ticks at which each loop is sampled, up to some tick, in the run from which

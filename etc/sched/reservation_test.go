@@ -250,8 +250,8 @@ func TestAVerdictSaysWhatStaggeringWouldDo(t *testing.T) {
 		{copies(staying(1), 2), 0.25, "(--stagger) every start wins"},
 		{copies(staying(1), 5), 0.25, ""}, // 125% at any phases
 		{copies(staying(17), 2), 8.5, "(--stagger) every start wins"},
-		{copies(staying(99), 2), 49.49, "might change that"},
-		{copies(staying(1), 2), 0, ""},    // a sample takes a whole check
+		{copies(staying(41), 2), 20.49, "might change that"},
+		{copies(staying(1), 2), 0, ""}, // a sample takes a whole check
 		{[]sched.Model{staying(1), &sched.Table{Period: 1.5, Deadlines: []int{1}, Edges: []sched.Edge{{After: 1}}}}, 0.5, "might change that"},
 	} {
 		r := solve(t, c.models, sched.Options{Hold: c.hold})
@@ -273,13 +273,15 @@ func TestARoundedHoldProvesNothingAboutFreePhases(t *testing.T) {
 	for _, c := range []struct {
 		deadline int
 		hold     float64
+		method   sched.Method
 		want     sched.Verdict
 	}{
-		{17, 8.5, sched.Schedulable},
-		{99, 49.49, sched.Undecided}, // the phases 0 and 49.5 would do
-		{99, 49.51, sched.Unschedulable},
+		{17, 8.5, sched.Auto, sched.Schedulable},
+		{41, 20.49, sched.Overload, sched.Undecided}, // the phases 0 and 0.5 would do
+		{41, 20.49, sched.Refined, sched.Undecided},
+		{41, 20.51, sched.Auto, sched.Unschedulable},
 	} {
-		if r := solve(t, copies(staying(c.deadline), 2), sched.Options{Stagger: true, Hold: c.hold}); r.Verdict != c.want {
+		if r := solve(t, copies(staying(c.deadline), 2), sched.Options{Stagger: true, Hold: c.hold, Method: c.method}); r.Verdict != c.want {
 			t.Errorf("hold %v: %v", c.hold, r)
 		}
 	}
@@ -336,6 +338,17 @@ func TestTheLoadOfLoopsThatStayPut(t *testing.T) {
 		if math.Abs(c.got.Rate/c.want.Rate-1) > 0.01 || math.Abs(c.got.Share/c.want.Share-1) > 0.01 {
 			t.Errorf("%s: %+v, want %+v", name, c.got, c.want)
 		}
+	}
+}
+
+// The trigger takes a sample every 0.55 s or so, where the deadlines for η = 0 are 0.2 s apart.
+func TestTheLoadOfADynamicTriggerIsNotThatOfItsDeadlines(t *testing.T) {
+	const g = "0.1*x'*[0.5 0.25; 0.25 1.5]*x - 2*x'*[0.25 -1; 1 -4]*e"
+	dynamic := paper.First(0)
+	dynamic.Heartbeat, dynamic.Trigger = 2, petc.Dynamic("eta + "+g+" <= 0", "-0.432*eta + "+g, nil)
+	load := solve(t, copies(linearModel(dynamic, petc.Options{}), 2), sched.Options{Method: sched.Reservation}).Load
+	if math.Abs(load.Triggered.Rate*0.55/2-1) > 0.25 || load.Scheduled.Rate < 2*load.Triggered.Rate {
+		t.Error(load)
 	}
 }
 
