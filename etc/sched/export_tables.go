@@ -3,6 +3,7 @@ package sched
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	code "github.com/etcetera-go/etcetera/etc/internal/format/source"
 
@@ -12,6 +13,8 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/dense"
 	"github.com/etcetera-go/etcetera/etc/internal/game/booking"
 	"github.com/etcetera-go/etcetera/etc/internal/game/diagram"
+	"github.com/etcetera-go/etcetera/etc/internal/wording"
+	"github.com/etcetera-go/etcetera/etc/petc"
 )
 
 // exportTables is a scheduler as flat arrays, which the templates of both languages read.
@@ -130,6 +133,9 @@ func (s *Scheduler) tables(language code.Language, name string) (exportTables, e
 		if err != nil {
 			return t, err
 		}
+		if model, linear := w.source.model().(*petc.Model); linear {
+			t.noteWholeState(model.Loop(), n.numbers(func(loop int) bool { return n.loops[loop].source == w.source }))
+		}
 		t.Models, t.MaxDim = append(t.Models, m), max(t.MaxDim, m.Dim)
 	}
 	for i, w := range n.loops {
@@ -152,6 +158,27 @@ func (s *Scheduler) tables(language code.Language, name string) (exportTables, e
 		t.Loops = append(t.Loops, loop)
 	}
 	return t, nil
+}
+
+// noteWholeState says what the caller must pass for some copies of a loop, counted from 1, if
+// that is more than the plant's state, or more than its sensors give.
+func (t *exportTables) noteWholeState(loop *petc.Loop, numbers []int) {
+	s := loop.System()
+	plant, _ := s.A.Dims()
+	parts, rest := []string{fmt.Sprintf("the plant's whole state (%d)", plant)}, loop.Dim()-plant
+	if s.Delay > 0 {
+		rest -= loop.Inputs()
+	}
+	if rest > 0 {
+		parts = append(parts, fmt.Sprintf("the controller's state (%d)", rest))
+	}
+	if s.Delay > 0 {
+		parts = append(parts, fmt.Sprintf("the input that acts at the sample, 0 at the first (%d)", loop.Inputs()))
+	}
+	if len(parts) > 1 || s.C != nil {
+		t.Notes = append(t.Notes, fmt.Sprintf("The state of %s, counting from 1, has %s:", nameLoops(numbers), wording.Count(loop.Dim(), "number")),
+			strings.Join(parts, ", then ")+".")
+	}
 }
 
 func (t *exportTables) addRules(rules *booking.Rules) {

@@ -17,6 +17,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/etc/internal/testkit/paper"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
@@ -148,6 +149,20 @@ func (sc *script) replay(t *testing.T, files map[string][]byte, compiler string,
 	got, err := driver.Output()
 	if diff := cmp.Diff(sc.want.String(), string(got)); err != nil || diff != "" {
 		t.Errorf("%v\n%.2000s", err, diff)
+	}
+}
+
+func TestExportsSayWhatAStateHolds(t *testing.T) {
+	delayed := paper.First(0.04)
+	delayed.Delay = 0.02
+	plain := first(0.04, petc.Options{})
+	s := solve(t, []sched.Model{plain, linearModel(delayed, petc.Options{})}, sched.Options{Method: sched.Reservation, Channels: 2}).Scheduler
+	for _, write := range []func(io.Writer, string) error{s.WriteC, s.WriteGo} {
+		var code strings.Builder
+		err := write(&code, "bus")
+		if text := code.String(); err != nil || strings.Count(text, "The state of") != 1 || !strings.Contains(text, "loop 2, counting from 1, has 3 numbers") || !strings.Contains(text, "(2), then the input") {
+			t.Errorf("%v\n%.600s", err, text)
+		}
 	}
 }
 

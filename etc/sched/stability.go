@@ -240,7 +240,7 @@ func (s *Scheduler) Stability() []*petc.Stability {
 // Certify tightens the bounds on one linear loop under the scheduler.
 func (s *Scheduler) Certify(ctx context.Context, loop int, aim petc.Aim) (*petc.Stability, error) {
 	if loop < 0 || loop >= len(s.net().loops) || s.stability[loop] == nil {
-		return nil, badinput.Errorf("the scheduler has no linear loop with the index %d", loop)
+		return nil, badinput.Errorf("the scheduler has no linear loop with the index %d that checks periodically", loop)
 	}
 	most, cancel := parallel.Share(ctx, 0.8)
 	defer cancel()
