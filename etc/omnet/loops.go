@@ -79,6 +79,21 @@ func describe(loops []sim.Loop, scheduler *sched.Scheduler, bitRate float64) ([]
 	return list, nil
 }
 
+// roundingWarnings names the loops whose trigger does not see some states, as in consensus. The
+// simulator keeps those apart. A project does not, so they drown the others in time.
+func roundingWarnings(loops []sim.Loop) (warnings []string) {
+	for _, l := range loops {
+		if linear, ok := l.Plant.(*petc.Loop); ok {
+			ones := slices.Repeat([]float64{1}, linear.Dim())
+			if seen, _ := linear.Seen(ones); !slices.Equal(seen, ones) { // it has the right length
+				warnings = append(warnings, l.Name+": its trigger does not see some states; once the others are under about 1e-7 of those, "+
+					"rounding fires it in OMNeT++, and its samples and missed deadlines there mean nothing")
+			}
+		}
+	}
+	return warnings
+}
+
 // checkRegions refuses a model whose regions the exported scheduler cannot find.
 func checkRegions(model sched.Model) error {
 	switch m := model.(type) {
@@ -116,7 +131,7 @@ func equationsOf(l sim.Loop) (e equations, err error) {
 
 func linearEquations(l *petc.Loop) (equations, error) {
 	if l.Q(1) == nil {
-		return equations{}, badinput.Errorf("a project for OMNeT++ takes a linear loop only under state feedback, with periodic checks of one quadratic form and no delay, dwell time, threshold or disturbance")
+		return equations{}, badinput.Errorf("a project for OMNeT++ takes a linear loop only in continuous time and under state feedback, with periodic checks of one quadratic form and no delay, dwell time, threshold, disturbance or noise")
 	}
 	s := l.System()
 	e := equations{States: stateVectors(l.Dim(), l.StateNames()), Inputs: l.Inputs(), Period: l.Period(), Heartbeat: float64(l.MaxChecks()) * l.Period(),

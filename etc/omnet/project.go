@@ -3,6 +3,7 @@ package omnet
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"embed"
 	"encoding/json"
 	"fmt"
@@ -42,7 +43,7 @@ func number(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
 
 // A Project is the files of a simulation for OMNeT++.
 type Project struct {
-	// Warnings lists the limits of its scheduler.
+	// Warnings lists the limits of its scheduler, its loops and its arithmetic.
 	Warnings []string
 
 	files   map[string][]byte
@@ -88,28 +89,36 @@ func NewProject(loops []sim.Loop, options sim.Options, bitRate float64) (*Projec
 		return nil, badinput.Errorf("the project's scheduler samples as late as it can, and has no random policy")
 	}
 	s := settings{Until: strconv.FormatFloat(math.Round(options.Until*1e12)/1e12, 'f', -1, 64), BitRate: cmp.Or(bitRate, defaultBitRate), Loss: options.Loss, Step: max(options.Step, leastSeconds),
-		Channels: options.Channels, Seed: options.Seed, OnCollision: options.OnCollision, Scheduled: options.Scheduler != nil, Warnings: options.Scheduler.Warnings()}
+		Channels: options.Channels, Seed: options.Seed, OnCollision: options.OnCollision, Scheduled: options.Scheduler != nil}
 	if s.Loops, err = describe(loops, options.Scheduler, s.BitRate); err != nil {
+		return nil, err
+	}
+	if s.Warnings, err = warningsOf(loops, options); err != nil {
 		return nil, err
 	}
 	p := &Project{Warnings: s.Warnings, files: map[string][]byte{}, summary: wording.Count(len(loops), "loop") + " without a scheduler"}
 	if s.Scheduled {
-		if err := p.addScheduler(loops, options.Scheduler); err != nil {
+		if err := p.addScheduler(options.Scheduler); err != nil {
 			return nil, err
 		}
 	}
 	return p, p.addSources(s)
 }
 
-func (p *Project) addScheduler(loops []sim.Loop, scheduler *sched.Scheduler) error {
-	var x0 [][]float64
-	for _, l := range loops {
-		x0 = append(x0, l.Start)
+// warningsOf starts the run in the simulator, which refuses a start that loses, and warns of a
+// loop that the scheduler was not made for.
+func warningsOf(loops []sim.Loop, options sim.Options) ([]string, error) {
+	options.Until = leastSeconds
+	begun, err := sim.Run(context.Background(), loops, options)
+	if err != nil {
+		return nil, err
 	}
+	return slices.Concat(options.Scheduler.Warnings(), begun.Warnings, roundingWarnings(loops)), nil
+}
+
+func (p *Project) addScheduler(scheduler *sched.Scheduler) error {
 	var code bytes.Buffer
-	if _, err := scheduler.Start(x0, sched.Latest()); err != nil {
-		return err
-	} else if err := scheduler.WriteC(&code, "scheduler"); err != nil {
+	if err := scheduler.WriteC(&code, "scheduler"); err != nil {
 		return err
 	}
 	p.files["scheduler.c"], p.summary = code.Bytes(), "the "+scheduler.String()

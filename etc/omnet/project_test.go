@@ -214,7 +214,9 @@ func TestWhatIsNotSimulatedIsRefusedByName(t *testing.T) {
 	planar, pendulum := etc.LoadLinear("../../examples/planar.txt"), etc.LoadNonlinear("../../examples/pendulum.txt")
 	alone := []sim.Loop{{Plant: etc.Must(planar.Loop()), Start: []float64{1, 1}, Strategy: etc.Must(planar.Optimize())}}
 	errOf := func(_ *omnet.Project, err error) error { return err }
+	discrete := etc.LoadLinear("../testdata/loops/discrete.txt")
 	for want, err := range map[string]error{
+		"continuous time":    errOf(etc.Network(discrete).WithoutScheduler().OMNeT([][]float64{{1, 1}}, 1)),
 		"strategy":           errOf(omnet.NewProject(alone, sim.Options{Until: 1}, 0)),
 		"bit rate":           errOf(omnet.NewProject(alone, sim.Options{Until: 1}, math.NaN())),
 		"1 to 1000 loops":    errOf(omnet.NewProject(nil, sim.Options{Until: 1}, 0)),
@@ -226,6 +228,24 @@ func TestWhatIsNotSimulatedIsRefusedByName(t *testing.T) {
 	} {
 		if !errors.Is(err, etc.ErrInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v; want %q", err, want)
+		}
+	}
+}
+
+func TestTheReadmeWarnsOfWhatTheRunCannotShow(t *testing.T) {
+	planar, consensus := etc.LoadLinear("../../examples/planar.txt"), etc.LoadLinear("../testdata/loops/consensus.txt")
+	scheduler := etc.Must(paperLoops().Method(sched.Reservation).Schedule()).Scheduler
+	for want, network := range map[string]etc.NetworkOfLoops{
+		"": paperLoops().Under(scheduler),
+		"not the loop that the scheduler was made for": etc.Network(planar, planar).Under(scheduler),
+		"rounding fires it":                            etc.Network(planar, consensus).WithoutScheduler(),
+	} {
+		folder := t.TempDir()
+		if err := etc.Must(network.OMNeT(paperStart, 1)).Save(folder); err != nil {
+			t.Fatal(err)
+		}
+		if _, got, _ := strings.Cut(string(etc.Must(os.ReadFile(filepath.Join(folder, "README.md")))), "Warning"); !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%q, want %q", got, want)
 		}
 	}
 }
