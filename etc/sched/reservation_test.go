@@ -352,6 +352,15 @@ func TestTheLoadOfADynamicTriggerIsNotThatOfItsDeadlines(t *testing.T) {
 	}
 }
 
+func TestAReservationThatEndsAsAPlanSaysWhy(t *testing.T) {
+	delayed := paper.Linear([]float64{0, 1, -1, -0.3}, []float64{0, 1}, []float64{-2, -2}, 0.02, 0.1)
+	delayed.Delay, delayed.Trigger = 0.03, petc.When("norm(e)^2 > 0.04*norm(x)^2 + 0.001", nil)
+	r := solve(t, []sched.Model{linearModel(delayed, petc.Options{})}, sched.Options{Method: sched.Reservation})
+	if r.Method != sched.Cyclic || !strings.Contains(fmt.Sprint(r.Warnings), "loses its trigger's saving") {
+		t.Error(r, r.Warnings)
+	}
+}
+
 func TestALostSampleIsFollowedByAnUrgentOne(t *testing.T) {
 	jumpy := staying(2, 6)
 	jumpy.Edges = append(jumpy.Edges, sched.Edge{From: 1, After: 6, To: 0})

@@ -22,6 +22,8 @@ const (
 	proofBudget = 0.1
 )
 
+const keepsToPlan = " keeps to a cyclic plan, and so loses its trigger's saving: only that was proved stable"
+
 var verdictOnly = petc.Aim{Gap: 1, Budget: proofBudget}
 
 // stabilised judges the scheduler of a result. If a linear loop is not proved stable, it
@@ -65,7 +67,7 @@ func (open *Result) stabilised(ctx context.Context) (*Result, error) {
 			return nil, err
 		}
 		if r.Scheduler, r.on = fixed, fixed.network; fixed.planned() {
-			r.Method = Cyclic
+			r.Method, r.Warnings = Cyclic, append(r.Warnings, "every loop"+keepsToPlan)
 		}
 	}
 	if limited && slices.ContainsFunc(r.Scheduler.stability, doubtful) {
@@ -257,7 +259,7 @@ func (s *Scheduler) doubts() (warnings []string) {
 	sources := n.sources()
 	if s.valid() && s.rules != nil && !s.planned() {
 		if fixed := n.numbers(func(i int) bool { return s.rules.Loops[i].Fixed }); fixed != nil {
-			warnings = append(warnings, nameLoops(fixed)+" keeps to a cyclic plan, and so loses its trigger's saving: only that was proved stable")
+			warnings = append(warnings, nameLoops(fixed)+keepsToPlan)
 		}
 	}
 	for i, w := range n.loops {
