@@ -11,6 +11,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/cone"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
+	"github.com/etcetera-go/etcetera/etc/internal/shell"
 	"github.com/etcetera-go/etcetera/etc/internal/wording"
 )
 
@@ -174,6 +175,9 @@ func (l *Loop) newDynamics(flows []ball.Precise, h float64, affine bool) (*cone.
 		}
 		signals = signals.Scale(func(row, col int) int { return scale[col] - l.variableScale(row) }).Normalize()
 		checks[i] = logic.Map(l.qAt(i+1), func(q *mat.Dense) ball.Matrix {
+			if definite, ok := shell.Decided(ball.Exact(q), len(scale)); ok && l.affine {
+				return definite
+			}
 			n := ball.Exact(q).Scale(func(i, j int) int { return l.variableScale(i) + l.variableScale(j) }).Normalize().Congruent(signals).Normalize()
 			if !n.Finite() {
 				err = cmp.Or(err, badinput.Fieldf("trigger", "the trigger's value overflows at check %d: rescale the loop", i+1))

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/mat"
 )
 
 func TestScaleIgnoresConditionsWithoutOne(t *testing.T) {
@@ -39,5 +41,14 @@ func TestTriggerThatAlwaysFiresAtOnceGetsAWarning(t *testing.T) {
 	m := modelOf(t, continuous(varied("norm(x)^2 > 0.5*norm(xh)^2", nil)), Options{})
 	if lower, _ := m.Bounds(0); lower != 0 || !strings.Contains(fmt.Sprint(m.Warnings()), "without pause") {
 		t.Error(m, m.Warnings())
+	}
+}
+
+func TestConditionOnTauAloneEndsTheWait(t *testing.T) {
+	for _, noise := range []mat.Matrix{nil, matrix(row{-0.01, 0.01}, row{0, 0})} {
+		m := checked(t, modelOf(t, varied("tau > 0.15 or norm(e) > 0.3*norm(x)", func(s *System) { s.Period, s.Noise = 0.05, noise }), Options{NaturalOnly: true}))
+		if _, upper := m.Bounds(len(m.regions) - 1); upper != 0.2 {
+			t.Error(m)
+		}
 	}
 }

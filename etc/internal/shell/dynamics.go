@@ -44,7 +44,7 @@ type step struct {
 
 // A Check is one of a periodic trigger, or the heartbeat.
 type Check struct {
-	// Trigger has symmetric forms of the Signals. It is nil where the trigger is ignored.
+	// Trigger has symmetric forms of the Signals, whose last is 1. It is nil where the trigger is ignored.
 	Trigger *logic.Tree[ball.Matrix]
 	Signals Image
 	// Next is the state that a sample takes. It has no Map if none may come so soon.
@@ -61,7 +61,7 @@ func Periodic(checks []Check) *Dynamics {
 		s := step{from: float64(i + 1), to: float64(i + 1), passed: i, forced: i == len(checks)-1, next: c.Next, plant: c.Plant}
 		if !s.forced {
 			if c.Trigger != nil {
-				s.alarm = new(logic.Map(*c.Trigger, c.Signals.read))
+				s.alarm = new(logic.Map(*c.Trigger, c.Signals.condition))
 			}
 			d.alarms = append(d.alarms, s.alarm)
 		}
@@ -83,7 +83,7 @@ func (d *Dynamics) Scale() float64 {
 	size := func(m ball.Matrix) float64 { return floats.Norm(m.Mid, 2) }
 	for _, a := range d.alarms {
 		for r := range orNone(a).Leaves() {
-			if r.N.Rows > 0 && d.affine {
+			if r.N.Rows > 0 && d.affine && !r.decided {
 				own := size(r.N.Block(0, 0, m, m))
 				note(max(math.Sqrt((size(r.N.Block(m, m, 1, 1))+r.High-r.Low)/own), size(r.N.Block(0, m, m, 1))/own))
 			}

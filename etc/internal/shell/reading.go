@@ -2,6 +2,7 @@ package shell
 
 import (
 	"math"
+	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
@@ -13,6 +14,7 @@ import (
 type Reading struct {
 	N, G      ball.Matrix
 	Low, High float64
+	decided   bool // it has only the sign of its form
 }
 
 // read returns the reading of a symmetric form.
@@ -39,6 +41,29 @@ func (im Image) read(q ball.Matrix) Reading {
 	return r
 }
 
+// Decided returns, for a form that is only a constant, a definite form of size n with its sign,
+// which is negative for 0. The constant itself vanishes at infinity, where it would refute nothing.
+// The last variable of q is 1.
+func Decided(q ball.Matrix, n int) (_ ball.Matrix, ok bool) {
+	last := len(q.Mid) - 1
+	switch nonzero := func(x float64) bool { return x != 0 }; {
+	case slices.ContainsFunc(q.Mid[:last], nonzero) || slices.ContainsFunc(q.Rad[:last], nonzero):
+	case q.Mid[last] > q.Rad[last]:
+		return ball.Identity(n), true
+	case q.Mid[last] <= -q.Rad[last]:
+		return ball.Identity(n).Neg(), true
+	}
+	return ball.Matrix{}, false
+}
+
+// condition returns a reading that has the sign of a form, for an image whose last entry is 1.
+func (im Image) condition(q ball.Matrix) Reading {
+	if definite, ok := Decided(q, im.Map.Cols); ok {
+		return Reading{N: definite, decided: true}
+	}
+	return im.read(q)
+}
+
 // Most evaluates the upper bound in floating point.
 func (r Reading) Most(z []float64) float64 {
 	value, spread := r.High, 0.0
@@ -52,7 +77,7 @@ func (r Reading) Most(z []float64) float64 {
 	return value + 2*math.Sqrt(spread)
 }
 
-func (r Reading) negated() Reading { return Reading{r.N.Neg(), r.G, -r.High, -r.Low} }
+func (r Reading) negated() Reading { return Reading{r.N.Neg(), r.G, -r.High, -r.Low, r.decided} }
 
 // plus returns a form with a constant added.
 func plus(f ball.Matrix, constant float64) ball.Matrix {
