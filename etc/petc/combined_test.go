@@ -179,15 +179,16 @@ func testReach(t *testing.T, m *Model, random *rand.Rand) {
 	}
 }
 
-// testCombined reports whether proofs took the loop of a seed.
-func testCombined(t *testing.T, seed uint64) bool {
+// testCombined reports whether proofs took the loop of a seed. Unless it is patient, it skips
+// those that take long.
+func testCombined(t *testing.T, seed uint64, patient bool) bool {
 	random := rand.New(rand.NewPCG(seed, 14))
 	l, err := NewLoop(combined(random))
 	if err != nil {
 		t.Fatal(err)
 	}
-	if t.Log(l); l.period == 0 && (l.affine || l.Dim() > 2) {
-		suite.OnlyInFull(t, "without checks, the edges of such a loop take long")
+	if t.Log(l); !patient && l.period == 0 && (l.affine || l.Dim() > 2) {
+		t.Skip("without checks, the edges of such a loop take long")
 	}
 	m, err := Build(t.Context(), l, Options{EarlyOnly: true})
 	if errors.Is(err, badinput.Err) && strings.Contains(err.Error(), "no proof takes") {
@@ -235,7 +236,7 @@ func testCombinations(t *testing.T, from, to uint64) {
 	var proved uint64
 	for seed := from; seed < to; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			if testCombined(t, seed) {
+			if testCombined(t, seed, false) {
 				proved++
 			}
 		})
@@ -249,7 +250,11 @@ func TestCombinedFeaturesAgreeWithSimulation(t *testing.T) { testCombinations(t,
 
 func TestManyCombinedFeaturesAgreeWithSimulation(t *testing.T) {
 	suite.OnlyInFull(t, "it proves many loops")
-	testCombinations(t, 12, 100)
+	testCombinations(t, 12, 200)
+	// Without checks: two disturbed loops. And conditions joined by "and" whose cells grow thin.
+	for _, seed := range []uint64{36, 37, 950} {
+		t.Run(fmt.Sprint(seed, " in full"), func(t *testing.T) { testCombined(t, seed, true) })
+	}
 }
 
 func TestCheckFindsFalseModelsOfEveryKind(t *testing.T) {

@@ -20,27 +20,33 @@ type plane struct {
 	// always zero on that state's axis. Arcs cannot refute the slivers that rounding
 	// leaves around the axis; the relaxation can. Joined conditions often have such a state.
 	hidden *cones
+	joined bool
 }
 
 func newPlane(d *Dynamics) plane {
+	joined := slices.ContainsFunc(d.checks, Check.Joined)
 	for _, diagonal := range []int{0, 3} {
 		sees := func(c Check) bool { return c.Leaf.Rad[diagonal] != 0 }
-		if slices.ContainsFunc(d.checks, Check.Joined) || !slices.ContainsFunc(d.checks, sees) {
-			return plane{d, newCones(d, 0, nil)}
+		if joined || !slices.ContainsFunc(d.checks, sees) {
+			return plane{d, newCones(d, 0, nil), joined}
 		}
 	}
-	return plane{d, nil}
+	return plane{d, nil, false}
 }
 
 // widestSliver is the width that rounding gives to a double root.
 const widestSliver = 1e-6
+
+// longestJoined is the length past which a thin cell of joined conditions is kept unasked. Refinement
+// makes many, and the cases of their conditions would cost far more than its budget counts.
+const longestJoined = 16
 
 // confirm returns the cell with its arcs, or nil if it is empty.
 func (p plane) confirm(ctx context.Context, c *cell, arcs arc.Set) *cell {
 	if len(arcs) == 0 {
 		return nil
 	}
-	if c.arcs = arcs; p.hidden != nil && arcs.Widest().Width() < widestSliver {
+	if c.arcs = arcs; p.hidden != nil && arcs.Widest().Width() < widestSliver && (!p.joined || c.length <= longestJoined) {
 		return p.hidden.settle(ctx, c, nil)
 	}
 	return c
