@@ -30,7 +30,7 @@ var layers = map[string]string{
 	"petc":                   "internal/cone internal/hybrid internal/shell internal/proof internal/game/meanpayoff internal/format internal/formula internal/notebook/interrupt",
 	"cetc":                   "internal/hybrid internal/proof internal/format internal/formula internal/notebook/interrupt",
 	"internal/reach":         "petc cetc",
-	"sched":                  "internal/reach petc cetc internal/game internal/format internal/notebook/interrupt",
+	"sched":                  "internal/hybrid internal/reach petc cetc internal/game internal/format internal/notebook/interrupt",
 	"sim":                    "internal/hybrid sched petc cetc internal/format internal/notebook/interrupt",
 	"uppaal":                 "internal/reach sched petc cetc internal/format internal/notebook/interrupt",
 	"omnet":                  "sim sched petc cetc internal/format",
