@@ -17,6 +17,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/petc"
 	"github.com/etcetera-go/etcetera/etc/sched"
 	"github.com/etcetera-go/etcetera/etc/sim"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 func inTurn(count int, loops ...etc.Loop) []etc.Loop { return slices.Repeat(loops, count)[:count] }
@@ -81,7 +82,7 @@ func TestReservationsKeepTheTriggersSaving(t *testing.T) {
 		hold    float64
 		stagger bool
 	}{{fineLoops(10), 0.001, false}, {fineLoops(30), 0.001, false}, {fineLoops(42), 0.001, false}, {mixedBus(), 0.00025, true}} {
-		if testing.Short() && len(c.loops) != 30 {
+		if !suite.Full() && len(c.loops) != 30 {
 			continue
 		}
 		network, x0 := etc.Network(c.loops...).Hold(c.hold), randomStarts(c.loops)

@@ -142,12 +142,19 @@ func linearLimits() []limit {
 		return errorOf(petc.Build(cancelled(), etc.Must(petc.NewLoop(still(1, 1, 2))), o))
 	}
 	return []limit{
-		{"States; inputs", "32", atMost(32, func(n int) error { return loop(still(n, 1, 1)) })},
-		{"States; inputs", "32", atMost(32, func(n int) error { return loop(still(1, n, 1)) })},
+		{"States; inputs; outputs; states of a controller; disturbances", "32", atMost(32, func(n int) error { return loop(still(n, 1, 1)) })},
+		{"States; inputs; outputs; states of a controller; disturbances", "32", atMost(32, func(n int) error { return loop(still(1, n, 1)) })},
 		{checks, "10,000", atMost(10_000, func(n int) error { return loop(still(1, 1, n)) })},
 		{checks, "10,000", atMost(10_000, func(n int) error { return build(petc.Options{MaxAfter: n}) })},
 		{checks, "10,000", atMost(10_000, func(n int) error { return build(petc.Options{MaxDelay: n}) })},
 		{checks, "50 million", atMost(50_000_000/(33*33*33), func(n int) error { return loop(still(1, 32, n)) })},
+		{"States; inputs; outputs; states of a controller; disturbances", "32", atMost(32, func(n int) error {
+			s := still(1, 1, 2)
+			s.E, s.Disturbances = mat.NewDense(1, n, nil), mat.NewDense(n, 2, nil)
+			return errorOf(petc.NewLoop(s))
+		})},
+		{"Checks up to the heartbeat, in a model with disturbances or noise", "400", declared("petc", "maxBoundedChecks", "400")},
+		{"Conditions in a trigger", "64", declared("petc", "maxConditions", "64")},
 		{"Growth of the state between two samples", "10¹⁵⁰", boundary(0.99e150, 1.01e150, "1e+150", func(growth float64) error {
 			s := still(1, 1, 1)
 			s.A = mat.NewDense(1, 1, []float64{math.Log(growth)})

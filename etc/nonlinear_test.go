@@ -12,6 +12,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc"
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 // nonlinearListing is the paper's input file as printed, with ẋ₁ = +x₁.
@@ -54,7 +55,7 @@ func nonlinearChecked(t *testing.T, path string) *cetc.Model {
 
 func TestNonlinearReferenceInputs(t *testing.T) {
 	for i, in := range nonlinearInputs {
-		if testing.Short() && i > 0 {
+		if !suite.Full() && i > 1 {
 			break
 		}
 		model := nonlinearChecked(t, reference.Path(t, "inputs/"+in.name+".txt"))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"slices"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/omnet"
@@ -22,7 +23,11 @@ func (n NetworkOfLoops) OMNeT(x0 [][]float64, until float64) (*omnet.Project, er
 		if err != nil {
 			return nil, err
 		}
-		project.Warnings = plan.warnings
+		for _, warning := range plan.warnings {
+			if !slices.Contains(project.Warnings, warning) {
+				project.Warnings = append(project.Warnings, warning)
+			}
+		}
 		return project, nil
 	})
 }

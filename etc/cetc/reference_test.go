@@ -7,6 +7,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 func TestBoundsEncloseTheSampledExtremesClosely(t *testing.T) {
@@ -54,7 +55,7 @@ func TestTighterThanTheOriginal(t *testing.T) {
 }
 
 func TestManifoldsBeatAGridOfAsManyRegions(t *testing.T) {
-	skipIfShort(t)
+	suite.OnlyInFull(t, "builds eight nonlinear models")
 	for _, p := range []problem{{"cells", paper, paperManifolds}, {"cones", homogeneous, paperCones},
 		{"chosen times", with(homogeneous, func(s *cetc.System) { s.Heartbeat = 0.06 }), automatic}, {"disturbed", perturbed, cetc.Options{Manifolds: true, Grid: []int{3, 3}}}} {
 		m := build(t, p.system, p.options)

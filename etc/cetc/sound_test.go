@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/etcetera-go/etcetera/etc/cetc"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 func mustPassCheck(t *testing.T, m *cetc.Model, steps int) {
@@ -48,8 +49,8 @@ func TestSimulatedSamplesKeepToTheModel(t *testing.T) {
 		{"draining tank", cetc.System{Dynamics: list("u1 - sqrt(x1)"), Controller: list("1 - x1/2"), Trigger: "e1^2 >= 0.05^2", States: cetc.Box{{0, 2}}, Heartbeat: 0.5}, grid(6)},
 	} {
 		t.Run(p.name, func(t *testing.T) {
-			if testing.Short() && i > 1 {
-				t.Skip("long")
+			if i > 1 && (testing.Short() || i%2 == 1) {
+				suite.OnlyInFull(t, "builds one more nonlinear model")
 			}
 			m := build(t, p.system, p.options)
 			mustPassCheck(t, m, 2000)
@@ -130,7 +131,7 @@ func randomSystem(r *rand.Rand) cetc.System {
 
 func TestRandomLoopsKeepToTheirModels(t *testing.T) {
 	skipIfShort(t)
-	for seed := range uint64(24) {
+	for seed := range suite.Trials[uint64](24) {
 		r := rand.New(rand.NewPCG(seed, 7))
 		s := randomSystem(r)
 		o := cetc.Options{Grid: slices.Repeat([]int{2 + r.IntN(2)}, len(s.States)), Manifolds: r.IntN(2) == 0, Order: 1 + r.IntN(2), Budget: 0.005}

@@ -16,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 // simulatedTimes returns the inter-sample times of a run of the check's
@@ -116,7 +117,7 @@ func TestLongCyclesAreProved(t *testing.T) {
 
 func TestAveragesOfRandomLoops(t *testing.T) {
 	for n := 1; n <= 4; n++ {
-		for seed := range trials(8) {
+		for seed := range suite.Trials[uint64](8) {
 			t.Run(fmt.Sprintf("n=%d/seed=%d", n, seed), func(t *testing.T) {
 				m := modelOf(t, randomLoop(rand.New(rand.NewPCG(seed, 9)), n, 8), Options{EarlyOnly: true})
 				const budget = 0.01

@@ -16,6 +16,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 var digests = regexp.MustCompile(`"digest":"\w+",`)
@@ -58,7 +59,7 @@ func TestResultsWithoutADigestLoadUnchanged(t *testing.T) {
 // However small the edit, what loads must hold for the loop that it then has.
 func TestAnEditedLoopNeverKeepsAFalseResult(t *testing.T) {
 	refused, kept := 0, 0
-	for seed := range trials(3) * 6 {
+	for seed := range suite.Trials[uint64](3) * 6 {
 		random := rand.New(rand.NewPCG(seed, 9))
 		s := randomLoop(random, 2+int(seed%2), 6)
 		options := Options{Depth: 1 + int(seed%3)/2}

@@ -59,7 +59,7 @@ func (l *Loop) cones(ctx context.Context, count int) (*cone.Dynamics, error) {
 	return l.dynamics.WithFlows(flows), nil
 }
 
-var errLate = badinput.Fieldf("late", "late samples are not analysed for a loop with a delay, a threshold, a disturbance or noise")
+var errLate = badinput.Fieldf("late", "late samples are not analysed for a loop with a delay, a threshold, a disturbance, noise or no checks")
 
 // reached keeps the deadlines that runs of a delayed loop reach while no input acts at their
 // start. Its M(k) hold only if none of those comes before the delay has passed.

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 // keepsItsRate simulates a strategy, and tests the rate that it claims.
@@ -30,7 +31,7 @@ func keepsItsRate(t *testing.T, s *Strategy) {
 
 func TestNoStrategyIsWorseThanItsTrigger(t *testing.T) {
 	early := 0
-	for seed := range 4 * trials(6) {
+	for seed := range 4 * suite.Trials[uint64](6) {
 		loop := stabilised(rand.New(rand.NewPCG(seed, 14)), 2+int(seed%4)/3, 8)
 		own := must(SAIST(t.Context(), loop, 0.02))
 		s := must(Optimize(t.Context(), must(Build(t.Context(), loop, Options{Depth: 4 - int(seed%4), EarlyOnly: true})), 0.02))

@@ -9,6 +9,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 // outline prints a model's regions and edges, with a mark on the undecided ones.
@@ -29,18 +31,11 @@ func outline(m *Model) []string {
 	return lines
 }
 
-func trials(full int) uint64 {
-	if testing.Short() {
-		return 1
-	}
-	return uint64(full)
-}
-
 func TestRandomLoopsAgreeWithSimulation(t *testing.T) {
 	var edges, undecided int
 	for n := 1; n <= 6; n++ {
 		for depth := 1; depth <= 3; depth++ {
-			for seed := range trials(5) {
+			for seed := range suite.Trials[uint64](5) {
 				t.Run(fmt.Sprintf("n=%d/depth=%d/seed=%d", n, depth, seed), func(t *testing.T) {
 					random := rand.New(rand.NewPCG(seed, uint64(10*n+depth)))
 					kmax := []int{12, 6, 4}[depth-1]

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 var (
@@ -69,7 +70,7 @@ func TestStabilityIsNotMonotoneInSigma(t *testing.T) {
 
 func TestNoRunOfARandomLoopBreaksItsBounds(t *testing.T) {
 	verdicts, broken := map[Verdict]int{}, 0
-	for seed := range 6 * trials(5) {
+	for seed := range 6 * suite.Trials[uint64](5) {
 		loop := stabilised(rand.New(rand.NewPCG(seed, 12)), []int{2, 3, 2, 1, 2, 4}[seed%6], 8)
 		for _, sampling := range []Sampling{{}, anyEarly, oneLate} {
 			t.Run(fmt.Sprintf("seed=%d/%v", seed, sampling), func(t *testing.T) {
@@ -160,7 +161,7 @@ func TestNeutralModesAreNamed(t *testing.T) {
 }
 
 func TestNoRunCostsMoreThanTheBound(t *testing.T) {
-	for seed := range 2 * trials(3) {
+	for seed := range 2 * suite.Trials[uint64](3) {
 		random := rand.New(rand.NewPCG(seed, 13))
 		system := stabilised(random, 2+int(seed%2), 6).System()
 		system.Trigger = RelativeError(0.15)

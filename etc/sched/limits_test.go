@@ -12,6 +12,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/cetc"
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
 	"github.com/etcetera-go/etcetera/etc/sched"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 // A fuse is a context whose deadline passes once it has been asked some times.
@@ -35,7 +36,7 @@ func (f *fuse) Err() error {
 
 func TestTimeMayRunOutAtAnyMoment(t *testing.T) {
 	undecided := 0
-	for seed := range seeds(25) {
+	for seed := range suite.Trials[uint64](25) {
 		n := randomNetwork(seed)
 		safe := n.safeMoves()
 		for _, n.Method = range []sched.Method{sched.Auto, sched.Explicit, sched.Symbolic} {

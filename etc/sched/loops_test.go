@@ -116,10 +116,3 @@ func (n network) solve(t testing.TB, method sched.Method) *sched.Result {
 	n.Method = method
 	return solve(t, n.models(), n.Options)
 }
-
-func seeds(full uint64) uint64 {
-	if testing.Short() {
-		return full / 10
-	}
-	return full
-}

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/etcetera-go/etcetera/etc/sched"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 // starvedMemory stops most games early, so that Auto falls back on its other proofs.
@@ -24,7 +25,7 @@ func winningSet(r *sched.Result) string {
 
 func TestAllMethodsAgreeWithTheReferee(t *testing.T) {
 	seen := map[string]int{}
-	for seed := range seeds(300) {
+	for seed := range suite.Trials[uint64](300) {
 		n := randomNetwork(seed)
 		safe := n.safeMoves()
 		want, explicit := n.verdict(safe), n.solve(t, sched.Explicit)
@@ -59,7 +60,7 @@ func TestAllMethodsAgreeWithTheReferee(t *testing.T) {
 		}
 	}
 	for _, kind := range []string{"refined schedulable", "refined partly", "refined unschedulable", "cyclic schedulable", "overload unschedulable", "trapped"} {
-		if seen[kind] == 0 && !testing.Short() {
+		if seen[kind] == 0 && suite.Full() {
 			t.Errorf("no network was %s: %v", kind, seen)
 		}
 	}
@@ -84,7 +85,7 @@ func compareActions(t *testing.T, seed uint64, n network, s *sched.Scheduler, sa
 // The opponent lands each sample at random, or in the most urgent region it can.
 func TestWalksBreakNoRule(t *testing.T) {
 	partial := 0
-	for seed := range seeds(250) {
+	for seed := range suite.Trials[uint64](250) {
 		n, rng := randomNetwork(seed), rand.New(rand.NewPCG(seed, 2))
 		starved := n
 		starved.MemoryLimit = starvedMemory
@@ -110,7 +111,7 @@ func TestWalksBreakNoRule(t *testing.T) {
 			}
 		}
 	}
-	if partial == 0 && !testing.Short() {
+	if partial == 0 && suite.Full() {
 		t.Error("no plan for only some starts was tried")
 	}
 }
@@ -144,7 +145,7 @@ func (n network) walk(t *testing.T, st *sched.Stepper, p play, land func([]play)
 // Plants that ignore their models may miss deadlines, but never share a channel.
 func TestLawlessPlantsNeverCollide(t *testing.T) {
 	warned := 0
-	for seed := range seeds(300) {
+	for seed := range suite.Trials[uint64](300) {
 		n, rng := randomNetwork(seed), rand.New(rand.NewPCG(seed, 3))
 		r := n.solve(t, sched.Auto)
 		if r.Verdict != sched.Schedulable {

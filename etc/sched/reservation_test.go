@@ -134,7 +134,7 @@ func proof(s *sched.Scheduler) string {
 
 func TestOpponentsBreakNoReservation(t *testing.T) {
 	seen := map[string]int{}
-	for seed := range seeds(120) {
+	for seed := range suite.Trials[uint64](120) {
 		n, rng := randomBus(seed, 6, 12), rand.New(rand.NewPCG(seed, 8))
 		for _, method := range []sched.Method{sched.Reservation, sched.Cyclic}[:1+seed%2] {
 			s := n.solve(t, method).Scheduler
@@ -147,7 +147,7 @@ func TestOpponentsBreakNoReservation(t *testing.T) {
 			n.umpire(t, reload(t, s), func(_ *sched.Table, regions []int, _ int, _ []int) int { return regions[rng.IntN(len(regions))] }, 300)
 		}
 	}
-	if t.Log(seen); len(seen) < 6 && !testing.Short() {
+	if t.Log(seen); len(seen) < 6 && suite.Full() {
 		t.Error("some kind of scheduler was not tried")
 	}
 }
@@ -156,7 +156,7 @@ func TestOpponentsBreakNoReservation(t *testing.T) {
 // is claimed, at the phases that are given or at any.
 func TestGamesWithPhasesAgreeWithTheOtherMethods(t *testing.T) {
 	seen := map[sched.Verdict]int{}
-	for seed := range seeds(80) {
+	for seed := range suite.Trials[uint64](80) {
 		n := randomBus(seed, 3, 2)
 		if len(n.tables) > 4 {
 			continue
@@ -179,7 +179,7 @@ func TestGamesWithPhasesAgreeWithTheOtherMethods(t *testing.T) {
 			n.umpire(t, reload(t, game.Scheduler), crowding, 100)
 		}
 	}
-	if t.Log(seen); min(seen[sched.Schedulable], seen[sched.Unschedulable]) == 0 && !testing.Short() {
+	if t.Log(seen); min(seen[sched.Schedulable], seen[sched.Unschedulable]) == 0 && suite.Full() {
 		t.Error("some verdict was not tried")
 	}
 }

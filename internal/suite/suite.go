@@ -17,3 +17,18 @@ func OnlyInFull(t testing.TB, why string) {
 		t.Skip(why + "; runs with ETCETERA_TESTS=full")
 	}
 }
+
+// Full reports whether the full suite is wanted.
+func Full() bool { return os.Getenv("ETCETERA_TESTS") == "full" && !testing.Short() }
+
+// Trials returns how many of the full suite's random trials to run: otherwise a third, and with
+// -short a twentieth, rounded up.
+func Trials[N int | uint64](full N) N {
+	switch {
+	case Full():
+		return full
+	case testing.Short():
+		return (full + 19) / 20
+	}
+	return (full + 2) / 3
+}

@@ -11,18 +11,12 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/child"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
-
-func trials(full int) uint64 {
-	if testing.Short() {
-		return 1
-	}
-	return uint64(full)
-}
 
 func TestArcsAndConesAgree(t *testing.T) {
 	loops := []*Dynamics{firstLoop(), secondLoop(), lyapunovLoop()}
-	for seed := range trials(20) {
+	for seed := range suite.Trials[uint64](20) {
 		loops = append(loops, randomLoop(rand.New(rand.NewPCG(seed, 2)), 2, 8))
 	}
 	for i, d := range loops {
@@ -41,7 +35,7 @@ func TestArcsAndConesAgree(t *testing.T) {
 func TestArcsAndZ3Agree(t *testing.T) {
 	reference.Program(t, "z3")
 	z3 := must(quadratic.FindZ3(time.Minute, child.Run))
-	for seed := range trials(3) {
+	for seed := range suite.Trials[uint64](3) {
 		d := randomLoop(rand.New(rand.NewPCG(seed, 5)), 2, 4)
 		m, edges := must(Build(t.Context(), d, Plan{Depth: 1, Times: everyTime})), map[[3]int]bool{}
 		if len(m.Regions) < 2 {

@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/etcetera-go/etcetera/etc/internal/badinput"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 func TestRatioAgreesWithBigRat(t *testing.T) {
@@ -77,16 +78,9 @@ func cycleMean(t *testing.T, g Graph, cycle []Step) Ratio {
 	return NewRatio(int64(total), int64(len(cycle)))
 }
 
-func trials(n int) int {
-	if testing.Short() {
-		return n / 20
-	}
-	return n
-}
-
 func TestCyclesAgreeWithBruteForce(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	for trial := range trials(20_000) {
+	for trial := range suite.Trials(20_000) {
 		g := make(Graph, random.IntN(8))
 		spread := []int{2, 5, math.MaxInt32 / 16}[trial%3]
 		for state := range g {

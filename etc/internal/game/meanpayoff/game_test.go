@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 // under returns the graph that a strategy leaves to the minimiser.
@@ -71,7 +73,7 @@ func outweighs(g Game, a, b []int) (heavier bool) {
 
 func TestGamesAgreeWithBruteForce(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
-	for trial := range trials(10_000) {
+	for trial := range suite.Trials(10_000) {
 		g := randomGame(random, 1+random.IntN(7), 3, 2, []int{2, 4, 12}[trial%3])
 		solution, err := Solve(t.Context(), g)
 		if err != nil {
@@ -110,7 +112,7 @@ func TestValuePreservingIsNotEnough(t *testing.T) {
 // On games too large for brute force, each player's strategy bounds the other's.
 func TestLargeGamesHaveASaddlePoint(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
-	for trial := range trials(100) {
+	for trial := range suite.Trials(100) {
 		g := randomGame(random, 10+random.IntN(500), 4, 3, []int{2, 5, 1000}[trial%3])
 		if trial%50 == 0 {
 			g = rotationGame(1000+10*trial, 6)

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 // rational is an exact matrix, the oracle of these tests.
@@ -62,7 +64,7 @@ func randomBall(random *rand.Rand, n, span int, share float64) Matrix {
 
 func TestProductsHoldTheExactProduct(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	for trial := range 300 {
+	for trial := range suite.Trials(300) {
 		n, span := 1+random.IntN(4), []int{1, 40, 1000}[trial%3]
 		a, b := randomBall(random, n, span, float64(trial%2)*1e-3), randomBall(random, n, span, 0)
 		if !a.Mul(b).holds(corner(random, a).mul(corner(random, b))) {

@@ -5,6 +5,8 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 // anyFloat draws from all exponents, and often from the awkward values.
@@ -28,13 +30,6 @@ func members(r *rand.Rand, a Interval) []float64 {
 
 func rat(x float64) *big.Rat { return new(big.Rat).SetFloat64(x) }
 
-func trials(n int) int {
-	if testing.Short() {
-		return n / 20
-	}
-	return n
-}
-
 func TestArithmeticEnclosesRationals(t *testing.T) {
 	operations := []struct {
 		name     string
@@ -49,7 +44,7 @@ func TestArithmeticEnclosesRationals(t *testing.T) {
 		{"abs", func(a, _ Interval) Interval { return a.Abs() }, func(z, x, _ *big.Rat) *big.Rat { return z.Abs(x) }},
 		{"ball", func(a, _ Interval) Interval { return Around(a.Ball()) }, func(z, x, _ *big.Rat) *big.Rat { return x }},
 	}
-	r, n := rand.New(rand.NewPCG(1, 1)), trials(3000)
+	r, n := rand.New(rand.NewPCG(1, 1)), suite.Trials(3000)
 	for _, op := range operations {
 		defined := 0
 		for range n {
@@ -82,7 +77,7 @@ func argument(r *rand.Rand) float64 {
 }
 
 func TestFunctionsEncloseBigFloats(t *testing.T) {
-	r, n := rand.New(rand.NewPCG(2, 2)), trials(600)
+	r, n := rand.New(rand.NewPCG(2, 2)), suite.Trials(600)
 	for f := Sin; f <= Pow; f++ {
 		defined := 0
 		for range n {
@@ -112,7 +107,7 @@ func TestFunctionsEncloseBigFloats(t *testing.T) {
 func TestSeriesEncloseBigFloats(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 3))
 	for f := Sin; f <= Pow; f++ {
-		for range trials(100) {
+		for range suite.Trials(100) {
 			c, v, terms := 0.3+r.Float64(), (r.Float64()-0.5)/4, 2+r.IntN(MaxTerms-1)
 			near, over := make([]Interval, terms), make([]Interval, terms)
 			f.Series(near, Point(c), Point(1.5))

@@ -16,6 +16,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/square"
 	"github.com/etcetera-go/etcetera/etc/internal/testkit/reference"
+	"github.com/etcetera-go/etcetera/internal/suite"
 )
 
 func form(n int, entries ...float64) *Form {
@@ -58,7 +59,7 @@ func TestSplittingClosesTheRelaxationGap(t *testing.T) {
 
 func TestAPlantedSolutionIsNeverRefuted(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	for trial := range 300 {
+	for trial := range suite.Trials(300) {
 		n := 2 + trial%5
 		x, margin := mat.NewVecDense(n, randomState(random, n)), []float64{0, 1e-7, 1e-3}[trial%3]
 		var forms []*Form
