@@ -247,7 +247,7 @@ func (p *parser) primary() *item {
 		}
 		it := p.made(t.at, list.items[0].matrix)
 		if list.items[0].kind == inequality {
-			it.kind = inequality
+			it.kind, it.parts = inequality, list.items[0].parts
 		}
 		return it
 	case t.isBar():
