@@ -137,6 +137,16 @@ func TestAnUnseenModeKeepsTheModelAndDecidesStability(t *testing.T) {
 	}
 }
 
+// Every relative condition is 0 at the origin, which a threshold makes a state like any other.
+func TestARelativeConditionJoinsAThreshold(t *testing.T) {
+	coarse := func(s *System) { s.Period = 0.05 }
+	plain := checked(t, modelOf(t, varied("norm(e) > 0.3*norm(x) or abs(e1) > 0.1", coarse), Options{NaturalOnly: true}))
+	bracketed := modelOf(t, varied("((norm(e) > 0.3*norm(x)) or (abs(e1) > 0.1))", coarse), Options{NaturalOnly: true})
+	if regions, edges := plain.Undecided(); regions > 0 || edges > 1 || !maps.Equal(triples(plain), triples(bracketed)) {
+		t.Error(plain, bracketed)
+	}
+}
+
 func TestWhatNoEngineTakesIsRefused(t *testing.T) {
 	for want, c := range map[string]struct {
 		system  System

@@ -3,6 +3,8 @@ package quadratic
 import (
 	"context"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // essential returns the variables that the question depends on. Those that no
@@ -47,4 +49,25 @@ func (s *Solver) decideOn(ctx context.Context, kept []int, forms []*Form, splits
 		answer.Witness = x
 	}
 	return answer
+}
+
+// nearLastAxis decides a question by those forms that leave out the last variable, as a relative
+// condition leaves out the constant of a threshold. They are all 0 on its axis, which no
+// certificate of the whole question could then rule out.
+func (s *Solver) nearLastAxis(ctx context.Context, forms []*Form, splits int) Answer {
+	last := s.n - 1
+	free := func(f *Form) bool { return f.slack[last] == 0 }
+	if !slices.ContainsFunc(forms, func(f *Form) bool { return f.strict && free(f) }) {
+		return Answer{}
+	}
+	some := slices.DeleteFunc(slices.Clone(forms), func(f *Form) bool { return !free(f) })
+	answer := s.decideOn(ctx, essential(some, s.n), some, splits)
+	if x := answer.Witness; x != nil {
+		for x[last] = 1; x[last] < 1<<20; x[last] *= 4 {
+			if near := floats.ScaleTo(make([]float64, s.n), 1/floats.Norm(x, 2), x); Holds(forms, near) {
+				return Answer{Witness: near}
+			}
+		}
+	}
+	return Answer{Empty: answer.Empty}
 }

@@ -72,6 +72,9 @@ func (s *Solver) decidePlain(ctx context.Context, forms []*Form, hint []float64,
 	if kept := essential(forms, s.n); len(kept) < s.n {
 		return s.decideOn(ctx, kept, forms, splits)
 	}
+	if answer := s.nearLastAxis(ctx, forms, splits); !answer.Open() {
+		return answer
+	}
 
 	// Each open part of the cone is the list of forms found to matter in it.
 	open := [][]*Form{lowest(nil, forms, s.search.here.cosines, math.Inf(1), 4)}
