@@ -324,6 +324,7 @@ func simulationLimits() []limit {
 			return errorOf(stiff.Simulate([]float64{0}, cetc.Run{}))
 		})},
 		{"Steps between two samples of a nonlinear loop", "200,000", declared("internal/proof/flow", "maxRunSteps", "200_000")},
+		{"Steps between two samples of a loop with outputs, delays or the like", "1 million", declared("internal/hybrid", "maxSteps", "1_000_000")},
 		{"OMNeT++", "10,000 s", atMost(10_000, func(n int) error { return project(sim.Options{Until: float64(n)}) })},
 		{"OMNeT++", "10 ns", boundary(1e-8, 0.9e-8, "1e-08", func(hold float64) error { return project(sim.Options{Until: 1, Hold: hold}) })},
 		{"OMNeT++", "50 million", declared("omnet", "maxValues", "50_000_000")},

@@ -147,6 +147,23 @@ func TestARelativeConditionJoinsAThreshold(t *testing.T) {
 	}
 }
 
+func TestAConditionOnTauActsAsADwellTime(t *testing.T) {
+	natural := Options{NaturalOnly: true}
+	timed, dwelling := modelOf(t, varied(relative+" and tau >= 0.15", nil), natural), modelOf(t, varied(relative, func(s *System) { s.Dwell = 0.16 }), natural)
+	proved := func(m *Model) (edges []string) {
+		for _, e := range m.edges {
+			if e.Witness != nil && m.regions[e.To].Witness != nil {
+				edges = append(edges, m.Name(e.From)+" "+m.Name(e.To))
+			}
+		}
+		return edges
+	}
+	// Only the origin, whose trigger never fires, is left open.
+	if _, open := timed.Undecided(); open > 1 || !slices.Equal(proved(timed), proved(dwelling)) || !strings.Contains(fmt.Sprint(timed.Warnings()), "equal sides at check 15") {
+		t.Error(timed, timed.Warnings(), dwelling)
+	}
+}
+
 func TestWhatNoEngineTakesIsRefused(t *testing.T) {
 	for want, c := range map[string]struct {
 		system  System

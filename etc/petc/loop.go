@@ -360,6 +360,9 @@ func (l *Loop) Warnings() []string {
 	if l.q != nil && !l.q[0].Holds(func(q *mat.Dense) bool { return nearlySymmetric(q) }) {
 		warnings = append(warnings, "the trigger's Q is not symmetric; only its symmetric part has any effect")
 	}
+	if l.tie > 0 && strings.ContainsAny(l.trigger.written.text, "=≥≤⩾⩽") {
+		warnings = append(warnings, fmt.Sprintf("an inequality in tau has equal sides at check %d, where it is taken not to hold, even with >= or <=: move its bound between two checks", l.tie))
+	}
 	if l.lyapunov != nil && !positiveDefinite(dissipationOf(l.closedLoop(), l.lyapunov)) {
 		warnings = append(warnings, "xᵀPx does not decrease everywhere under continuous feedback: check P")
 	}

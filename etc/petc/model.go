@@ -136,7 +136,8 @@ func (m *Model) Exact() bool {
 }
 
 // Successors returns the regions in which a state of the given region can be
-// after a number of checks. It is empty only if the model has no such action.
+// after a number of checks. It is empty only if the model has no such action. In a model with
+// [Model.Bounds], a check past the earliest deadline has only the runs whose trigger fires there.
 func (m *Model) Successors(region, after int) []int {
 	m = orZero(m)
 	var next []int

@@ -29,6 +29,8 @@ type reduction struct {
 	// conditions is the trigger, unless it is timed: it then uses tau, and has others at each check.
 	conditions logic.Tree[expr.Polynomial]
 	timed      bool
+	// tie is a check at which the two sides of a timed inequality are the same for all states, or 0.
+	tie int
 	// polynomials has every form of a trigger that is not timed or predictive.
 	polynomials []expr.Polynomial
 	// With a memory the trigger is its one condition less eta, and eta changes by the memory
@@ -186,6 +188,9 @@ func (l *Loop) writtenMatrices(ahead int) (list []logic.Tree[*mat.Dense], _ erro
 				return nil, err
 			} else if work > maxExpansion {
 				l.refuse(unprovable("trigger", "its trigger depends on tau, and is too long to multiply out at every check"))
+			}
+			if k < l.kmax && slices.ContainsFunc(slices.Collect(at.Leaves()), func(p expr.Polynomial) bool { return len(p) == 0 }) {
+				l.tie = cmp.Or(l.tie, k)
 			}
 			conditions, l.affine = append(conditions, at), l.affine || slices.ContainsFunc(slices.Collect(at.Leaves()), hasConstant)
 		}

@@ -56,7 +56,7 @@ func (f *Form) Opposite() *Form {
 		for i, part := range f.parts {
 			parts[i] = part.Opposite()
 		}
-		return Join(!f.all, parts)
+		return &Form{n: f.n, parts: parts, all: !f.all}
 	}
 	g := &Form{n: f.n, mid: make([]float64, len(f.mid)), slack: f.slack, strict: !f.strict}
 	for i, x := range f.mid {

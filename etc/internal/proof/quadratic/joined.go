@@ -9,9 +9,21 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 )
 
-// Join returns the condition that all of some forms hold, or else that any does.
+// Join returns the condition that all of some forms hold, or else that any does. A part that is
+// the same for every nonzero state settles it or is left out, so that no case is split on it.
 func Join(all bool, parts []*Form) *Form {
-	if len(parts) == 1 {
+	settles, idle := (*Form).Always, (*Form).Never
+	if all {
+		settles, idle = idle, settles
+	}
+	if i := slices.IndexFunc(parts, settles); i >= 0 {
+		return parts[i]
+	}
+	first := parts[0]
+	switch parts = slices.DeleteFunc(slices.Clone(parts), idle); len(parts) {
+	case 0:
+		return first
+	case 1:
 		return parts[0]
 	}
 	return &Form{n: parts[0].n, parts: parts, all: all}
