@@ -149,3 +149,11 @@ func BenchmarkBuiltLoops(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkBuiltLoopsLeastTime(b *testing.B) {
+	l := must(NewLoop(continuous(measuredReactor("norm(e) > 0.1*norm(x)"))))
+	reference.ReportCPU(b)
+	for b.Loop() {
+		b.ReportMetric(l.watch(l.seenScale(false)).Least(b.Context()), "least-s")
+	}
+}

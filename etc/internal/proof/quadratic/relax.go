@@ -37,8 +37,8 @@ func newRelaxation(n int) *relaxation {
 }
 
 // refute reports whether it proved the forms to have no common solution. If not,
-// r.x nearly maximises the relaxed margin r.t.
-func (r *relaxation) refute(forms []*Form) bool {
+// it stops once the relaxed margin r.t at r.x is some multiple of what it may yet gain.
+func (r *relaxation) refute(forms []*Form, multiple float64) bool {
 	r.start(forms)
 	centring := 0.2
 	for range maxNewtonSteps {
@@ -46,7 +46,7 @@ func (r *relaxation) refute(forms []*Form) bool {
 			return true
 		}
 		gap := square.Dot(r.x, r.z) + square.Dot(r.s, r.lam)
-		if gap < smallestGap || r.t > 2*gap {
+		if gap < smallestGap || r.t > multiple*gap {
 			break
 		}
 		length := r.newton(centring * gap / float64(r.n+len(forms)))

@@ -105,7 +105,7 @@ func (s *Solver) decidePlain(ctx context.Context, forms []*Form, hint []float64,
 // hardly grows with their number.
 func (s *Solver) relax(active, all []*Form) (grown []*Form, empty bool) {
 	values := make([]float64, len(all))
-	for !s.relaxation.refute(active) {
+	for !s.relaxation.refute(active, 2) {
 		for i, f := range all {
 			values[i] = square.Dot(f.mid, s.relaxation.x)
 		}
@@ -200,5 +200,5 @@ func (s *Solver) Polish(forms []*Form, x []float64) []float64 {
 // Refute proves by the relaxation alone that some forms have no common solution.
 func (s *Solver) Refute(forms []*Form) bool {
 	forms = Plain(forms)
-	return len(forms) > 0 && s.relaxation.refute(forms)
+	return len(forms) > 0 && s.relaxation.refute(forms, 0)
 }

@@ -64,6 +64,14 @@ func Solve(l, b []float64) {
 
 // MulTransposed sets dst to abᵀ, all n × n.
 func MulTransposed(dst, a, b []float64, n int) {
+	if n == 3 { // a planar loop with its constant, where the loops cost more than the sums
+		dst, a, b := (*[9]float64)(dst), (*[9]float64)(a), (*[9]float64)(b)
+		for i := 0; i < 7; i += 3 {
+			x, y, z := a[i], a[i+1], a[i+2]
+			dst[i], dst[i+1], dst[i+2] = b[0]*x+b[1]*y+b[2]*z, b[3]*x+b[4]*y+b[5]*z, b[6]*x+b[7]*y+b[8]*z
+		}
+		return
+	}
 	for i := range n {
 		row := a[i*n : i*n+n]
 		for j := range n {
