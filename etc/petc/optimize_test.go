@@ -43,7 +43,7 @@ func TestNoStrategyIsWorseThanItsTrigger(t *testing.T) {
 			early++
 		}
 	}
-	if early < 3 && !testing.Short() {
+	if early < 3 && suite.Full() {
 		t.Errorf("only %d strategies sample early", early)
 	}
 }

@@ -83,7 +83,7 @@ func TestNoRunOfARandomLoopBreaksItsBounds(t *testing.T) {
 			})
 		}
 	}
-	if !testing.Short() && (verdicts[Unstable] < 5 || verdicts[Stable] < 30 || verdicts[Undecided] > 6 || 3*broken < 2*verdicts[Stable]) {
+	if suite.Full() && (verdicts[Unstable] < 5 || verdicts[Stable] < 30 || verdicts[Undecided] > 6 || 3*broken < 2*verdicts[Stable]) {
 		t.Errorf("the verdicts are %v, and the adversary broke %d rates that were a tenth too high", verdicts, broken)
 	}
 }
