@@ -33,11 +33,12 @@ func (p *Partition) Connect(ctx context.Context, early bool, limit int64) ([]Edg
 	stage := progress.Start(ctx, "edges", shells*len(p.steps))
 	defer stage.Finish()
 	var count atomic.Int64
+	timed := slices.Clone(p.Regions) // each walk reads all of the partition's, and sets its own bounds here
 	err := parallel.For(shells, func(shell int) error {
-		w := walk{Partition: p, shell: shell, landings: map[int]*landing{}, linked: map[int][]bool{}, passes: conditions(p.alarms, func(a Alarm) condition { return mayPass(a, p.radius(shell)) })}
+		w := walk{Partition: p, shell: shell, timed: timed, landings: map[int]*landing{}, linked: map[int][]bool{}, passes: conditions(p.alarms, func(a Alarm) condition { return mayPass(a, p.radius(shell)) })}
 		for i, r := range p.Regions {
 			if r.Shell == shell {
-				w.waiting, p.Regions[i].Lower = append(w.waiting, i), math.Inf(1)
+				w.waiting, timed[i].Lower = append(w.waiting, i), math.Inf(1)
 			}
 		}
 		for _, s := range p.steps {
@@ -53,6 +54,7 @@ func (p *Partition) Connect(ctx context.Context, early bool, limit int64) ([]Edg
 	if err != nil {
 		return nil, err
 	}
+	p.Regions = timed
 	for i := range found {
 		found[i] = p.complete(i, found[i])
 	}
@@ -63,6 +65,7 @@ func (p *Partition) Connect(ctx context.Context, early bool, limit int64) ([]Edg
 type walk struct {
 	*Partition
 	shell   int
+	timed   []Region
 	passes  []*quadratic.Form // of each check
 	waiting []int             // the regions that may not have been sampled yet
 	// landings has that of each region so far, and linked its successors if all steps share their edges.
@@ -80,7 +83,7 @@ func (w *walk) take(ctx context.Context, s step, early bool, found [][]Edge) (ad
 	// Between two checks, a trigger may fire for states that raise no alarm at either.
 	sudden := w.watch != nil && s.passed+1 < len(w.alarms) && !w.refutes(ctx, fires, w.silent[:s.passed+2])
 	w.waiting = slices.DeleteFunc(w.waiting, func(i int) bool {
-		r, forms := &w.Regions[i], w.cells[i].forms
+		r, forms := &w.timed[i], w.cells[i].forms
 		var more []*quadratic.Form
 		natural := s.alarm != nil || s.forced
 		switch {
