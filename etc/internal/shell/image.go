@@ -7,6 +7,7 @@ import (
 
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/square"
 )
 
 // An Image encloses a vector as Map·z + Spread·w for some ‖w‖ ≤ 1. Spread has no columns if
@@ -131,15 +132,8 @@ func (s Shape) Around(m ball.Matrix) Image {
 // at sets y to a point of the image in floating point: the centre moved along the longest axis.
 func (im Image) at(y, z []float64, along float64) {
 	for i := range y {
-		if y[i] = dot(im.Map.Mid[i*len(z):], z); im.Spread.Cols > 0 {
+		if y[i] = square.Dot(im.Map.Mid[i*len(z):], z); im.Spread.Cols > 0 {
 			y[i] += along * im.Spread.Mid[i*im.Spread.Cols]
 		}
 	}
-}
-
-func dot(row, z []float64) (sum float64) {
-	for i, x := range z {
-		sum += row[i] * x
-	}
-	return sum
 }

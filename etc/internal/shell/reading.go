@@ -7,6 +7,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/square"
 )
 
 // A Reading is a quadratic form of an image. It lies between zᵀNz − 2‖Gz‖ + Low and
@@ -68,10 +69,10 @@ func (im Image) condition(q ball.Matrix) Reading {
 func (r Reading) Most(z []float64) float64 {
 	value, spread := r.High, 0.0
 	for i, x := range z {
-		value += x * dot(r.N.Mid[i*len(z):], z)
+		value += x * square.Dot(r.N.Mid[i*len(z):], z)
 	}
 	for i := range r.G.Rows {
-		g := dot(r.G.Mid[i*len(z):], z)
+		g := square.Dot(r.G.Mid[i*len(z):], z)
 		spread += g * g
 	}
 	return value + 2*math.Sqrt(spread)

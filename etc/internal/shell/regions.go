@@ -15,6 +15,7 @@ import (
 	"github.com/etcetera-go/etcetera/etc/internal/proof/ball"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/logic"
 	"github.com/etcetera-go/etcetera/etc/internal/proof/quadratic"
+	"github.com/etcetera-go/etcetera/etc/internal/proof/square"
 )
 
 // A Region holds the states of a shell whose first alarm is at some check, counted from 1.
@@ -124,7 +125,7 @@ func (p *Partition) formsOf(r Region, others int) []*quadratic.Form {
 func (p *Partition) level(z []float64) (level float64) {
 	m := p.states()
 	for i := range m {
-		level += z[i] * dot(p.Norm[i*m:], z[:m])
+		level += z[i] * square.Dot(p.Norm[i*m:], z[:m])
 	}
 	return level
 }
